@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.18)
+project(fsmi VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Shannon mutual information of range scans on occupancy maps")
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FSMI_TOP_LEVEL)
+
+set(FSMI_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if there is a toolkit")
+option(FSMI_IO "Build the file readers, the pictures and the command line" ON)
+option(FSMI_TESTS "Build the tests" OFF)
+option(FSMI_BENCHMARKS "Build the benchmarks" OFF)
+option(FSMI_EXAMPLES "Build the examples" OFF)
+option(FSMI_PYTHON "Build the Python module; pip sets this" OFF)
+option(FSMI_INSTALL "Generate the install rules" ${FSMI_TOP_LEVEL})
+option(FSMI_WERROR "Treat warnings as errors" OFF)
+set(FSMI_SANITIZE "" CACHE STRING "Sanitizers for everything that is built, such as address,undefined")
+set(FSMI_REAL_MAPS "" CACHE PATH "A folder of real maps, for the tests and benchmarks that use them")
+
+if(FSMI_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Compile.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(host)
+add_subdirectory(cuda)
+
+add_library(fsmi $<TARGET_OBJECTS:fsmi_core> $<TARGET_OBJECTS:fsmi_gpu> $<$<BOOL:${FSMI_IO}>:$<TARGET_OBJECTS:fsmi_files>>)
+add_library(fsmi::fsmi ALIAS fsmi)
+target_compile_features(fsmi PUBLIC cxx_std_17)
+target_include_directories(fsmi PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                       $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(fsmi PRIVATE ${FSMI_CORE_LIBRARIES} ${FSMI_FILE_LIBRARIES} ${FSMI_GPU_LIBRARIES})
+set_target_properties(fsmi PROPERTIES LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION}
+                                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+if(FSMI_PYTHON)
+  add_subdirectory(host/python)
+elseif(FSMI_IO AND (FSMI_TOP_LEVEL OR FSMI_INSTALL))
+  add_subdirectory(host/cli)
+endif()
+if(FSMI_TESTS)
+  enable_testing()
+endif()
+if(FSMI_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(FSMI_TESTS)
+  add_subdirectory(tests)
+endif()
+if(FSMI_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
+if(FSMI_INSTALL AND NOT FSMI_PYTHON)
+  include(cmake/Install.cmake)
+endif()

@@ -1,0 +1,15 @@
+find_package(benchmark CONFIG QUIET)
+if(NOT benchmark_FOUND)
+  fsmi_fetch(benchmark google/benchmark v1.7.1 BENCHMARK_ENABLE_TESTING=OFF BENCHMARK_ENABLE_INSTALL=OFF)
+endif()
+fsmi_find_octomap()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(fsmi_bench ${sources})
+fsmi_own_target(fsmi_bench)
+target_link_libraries(fsmi_bench PRIVATE fsmi::fsmi benchmark::benchmark ${FSMI_OCTOMAP} $<TARGET_NAME_IF_EXISTS:hwy::hwy>)
+target_include_directories(fsmi_bench SYSTEM PRIVATE yardstick)
+target_compile_definitions(fsmi_bench PRIVATE FSMI_REAL_MAPS="${FSMI_REAL_MAPS}")
+set_target_properties(fsmi_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# The yardstick gets every advantage that the compiler can give it.
+set_source_files_properties(baseline.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native")

@@ -1,0 +1,71 @@
+// Paths, headings and live updates, each on a warm engine.
+#include <memory>
+
+#include "jobs.hpp"
+
+namespace bench {
+namespace {
+
+/// 1,000 straight paths of 5 m from free cells, against scoring their poses one by one.
+Jobs paths(const fsmi::Map& map) {
+  const fsmi::Sensor sensor{50, fsmi::radians(230), 3, 1};
+  std::vector<fsmi::Path> all;
+  std::vector<fsmi::Pose> poses;
+  for (const fsmi::Pose& start : scattered_poses(map, 1000)) {
+    all.push_back(
+        {start,
+         {start.x + 5 * std::cos(start.yaw), start.y + 5 * std::sin(start.yaw), start.z, 0, 0, start.yaw}});
+    for (const fsmi::Pose& pose : fsmi::sample_path(all.back())) poses.push_back(pose);
+  }
+  const auto engine = std::make_shared<fsmi::Engine>(map, cpu_options());
+  const double beams = double(poses.size()) * sensor.beams;
+  return {[=] {
+            engine->score_paths(all, sensor);
+            return Done{beams};
+          },
+          [=] {
+            engine->score(poses, sensor);
+            return Done{beams};
+          }};
+}
+
+/// A 90° sensor, against a plain heat map with the same beams all around.
+Jobs headings(const fsmi::Map& map) {
+  const auto engine = std::make_shared<fsmi::Engine>(map, cpu_options());
+  return {
+      [=] {
+        return Done{double(engine->best_headings({kBeams / 4 + 1, fsmi::radians(90)}).yaw.size()) * kBeams};
+      },
+      [=] { return Done{double(engine->heatmap(lidar()).values.size()) * kBeams}; }};
+}
+
+/// A 5 m patch at the map's centre changes. Both jobs count the whole map's beams.
+Jobs refresh(const fsmi::Map& map) {
+  const auto engine = std::make_shared<fsmi::Engine>(map, cpu_options());
+  const auto heatmap = std::make_shared<fsmi::Heatmap>(engine->heatmap(lidar()));
+  const double beams = double(heatmap->values.size()) * kBeams;
+  const fsmi::Box patch{heatmap->width / 2 - 50, heatmap->height / 2 - 50, 100, 100};
+  return {[=] {
+            engine->refresh(*heatmap, engine->update(patch, std::vector<float>(patch.size(), 0)));
+            return Done{beams};
+          },
+          [=] {
+            engine->heatmap(lidar(), {}, *heatmap);
+            return Done{beams};
+          }};
+}
+
+}  // namespace
+
+void add_planning_benchmarks() {
+  for (const std::string name : {"building31", "graded", "geb079"})
+    compare("paths/" + name, "scoring the poses", time_at_most(4), [=] { return paths(map_named(name)); });
+  for (const std::string name : {"building31", "graded"})
+    compare("headings/" + name, "a plain heat map", time_at_most(2),
+            [=] { return headings(map_named(name)); });
+  compare("refresh/warehouse", "the whole", at_least(20), [] { return refresh(map_named("warehouse")); });
+  compare("refresh/graded_4000", "the whole", at_least(20),
+          [] { return refresh(generated_floor(4000, true)); });
+}
+
+}  // namespace bench

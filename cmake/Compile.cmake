@@ -1,0 +1,21 @@
+# How our own targets are compiled. None of it reaches a consumer.
+
+if(FSMI_SANITIZE)
+  add_compile_options(-fsanitize=${FSMI_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${FSMI_SANITIZE})
+endif()
+
+function(fsmi_own_target target)
+  set(warnings -Wall -Wextra -Wshadow $<$<BOOL:${FSMI_WERROR}>:-Werror>)
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
+  set_target_properties(${target} PROPERTIES CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF
+                                             POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+# A target that may include the library's internal headers.
+function(fsmi_internal_target target)
+  fsmi_own_target(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR})
+  # A parent project with no build type would otherwise get kernels that are fifty times slower.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
+endfunction()

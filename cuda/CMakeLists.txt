@@ -1,0 +1,2 @@
+add_library(fsmi_gpu OBJECT absent.cpp)
+fsmi_internal_target(fsmi_gpu)

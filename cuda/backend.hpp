@@ -1,0 +1,17 @@
+// The CUDA back end, as the engine sees it. A build without the toolkit links absent.cpp in its place.
+#pragma once
+
+#include <memory>
+
+#include "backend/backend.hpp"
+
+namespace fsmi::detail {
+
+/// These throw DeviceError, with the cause, if the device cannot be used.
+std::unique_ptr<MapBackend> make_cuda_backend(const Map& map, const Options& options, Workers& workers);
+std::unique_ptr<BatchBackend> make_cuda_backend(const Options& options, Workers& workers);
+
+/// Throws DeviceError if there are none.
+std::vector<Device> cuda_devices();
+
+}  // namespace fsmi::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+
+#include "fsmi/options.hpp"
+
+namespace fsmi::detail {
+
+/// Runs tasks on OpenMP's threads, and reports progress.
+class Workers {
+ public:
+  Workers(int threads, ProgressCallback progress);
+
+  int count() const { return threads_; }
+
+  /// Calls task(index, worker) for each index below `tasks`, in any order, with denormals flushed to zero.
+  /// The first exception stops the rest and is rethrown.
+  template <class Task>
+  void run(std::size_t tasks, const Task& task) {
+    run(tasks, &task, [](const void* context, std::size_t index, int worker) {
+      (*static_cast<const Task*>(context))(index, worker);
+    });
+  }
+
+  /// Progress is counted in beams. `advance` may be called from any worker.
+  void begin(double beams);
+  void advance(std::size_t beams) {
+    if (progress_) done_.fetch_add(beams, std::memory_order_relaxed);
+  }
+  /// On the calling thread only. Throws Cancelled if the callback says so.
+  void poll();
+  void finish();
+
+ private:
+  using Call = void (*)(const void*, std::size_t, int);
+  struct Team;
+
+  void run(std::size_t tasks, const void* context, Call call);
+
+  int threads_;
+  ProgressCallback progress_;
+  double total_ = 1;
+  std::atomic<std::size_t> done_{0};
+  std::chrono::steady_clock::time_point last_report_;
+};
+
+int available_threads();
+
+}  // namespace fsmi::detail

@@ -1,0 +1,99 @@
+#include "arguments.hpp"
+
+#include <algorithm>
+#include <climits>
+#include <cmath>
+
+#include "terminal.hpp"
+
+namespace fsmi::cli {
+namespace {
+
+bool has_uncertain_cell(const Map& map) {
+  if (map.dimensions() == 3) return true;  // counting would cost more than a small job
+  const std::vector<float>& cells = map.grid().occupancy();
+  return std::any_of(cells.begin(), cells.end(), [](float o) { return o > 0 && o < 1; });
+}
+
+/// The cells under a box in the world, which on a turned grid is the hull of its corners.
+Box cells_under(const Map& map, const std::vector<double>& numbers) {
+  const std::size_t axes = numbers.size() / 2;
+  if ((numbers.size() != 4 && (numbers.size() != 6 || map.dimensions() == 2)) ||
+      !std::all_of(numbers.begin(), numbers.end(), [](double value) { return std::isfinite(value); }))
+    throw InvalidInput("--window takes XMIN,YMIN,XMAX,YMAX, or for an octree XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX");
+  const Box bounds = map.bounds();
+  CellIndex low{INT_MAX, INT_MAX, INT_MAX};
+  CellIndex high{INT_MIN, INT_MIN, INT_MIN};
+  for (int corner = 0; corner < 8; ++corner) {
+    // A hair inside, so that an edge on a cell boundary takes no cell beyond it.
+    const auto edge = [&](std::size_t axis) {
+      if (numbers[axis] >= numbers[axes + axis])
+        throw InvalidInput("--window needs each minimum below its maximum");
+      const double hair = 1e-6 * map.resolution();
+      return (corner >> axis & 1) == 0 ? numbers[axis] + hair : numbers[axes + axis] - hair;
+    };
+    const CellIndex cell = map.cell_at({edge(0), edge(1), axes == 3 ? edge(2) : 0});
+    low = {std::min(low.x, cell.x), std::min(low.y, cell.y), axes == 3 ? std::min(low.z, cell.z) : bounds.z};
+    high = {std::max(high.x, cell.x), std::max(high.y, cell.y),
+            axes == 3 ? std::max(high.z, cell.z) : INT_MAX};
+  }
+  low = {std::max(low.x, bounds.x), std::max(low.y, bounds.y), std::max(low.z, bounds.z)};
+  high = {std::min(high.x, bounds.x + bounds.width - 1), std::min(high.y, bounds.y + bounds.height - 1),
+          std::min(high.z, bounds.z + bounds.depth - 1)};
+  if (low.x > high.x || low.y > high.y || low.z > high.z) throw InvalidInput("--window lies outside the map");
+  return {low.x, low.y, high.x - low.x + 1, high.y - low.y + 1, low.z, high.z - low.z + 1};
+}
+
+}  // namespace
+
+Sensor SensorArguments::sensor() const {
+  Sensor sensor = preset == "vlp16" ? Sensor::vlp16() : preset == "ust10lx" ? Sensor::ust10lx() : Sensor();
+  if (preset == "pinhole") sensor = {64, radians(87), 10, 48, radians(58)};
+  sensor.beams = beams.value_or(sensor.beams);
+  sensor.rings = rings.value_or(sensor.rings);
+  sensor.range = range.value_or(sensor.range);
+  if (fov) sensor.fov = radians(*fov);
+  if (vfov) sensor.vfov = radians(*vfov);
+  if (preset == "pinhole")
+    sensor = Sensor::pinhole(sensor.beams, sensor.rings, sensor.fov, sensor.vfov, sensor.range);
+  if (!directions_file.empty()) {
+    for (const Pose& pose : load_poses(directions_file, note).poses)
+      sensor.directions.push_back({pose.x, pose.y, pose.z});
+    if (sensor.directions.empty()) throw InvalidInput(directions_file + ": it lists no directions");
+  }
+  sensor.subset = subset;
+  sensor.seed = seed;
+  if (!mount.empty()) sensor.mount = pose_from(mount, 3, "--mount");
+  return sensor;
+}
+
+Engine Arguments::make_engine() const {
+  LoadOptions loading = load;
+  loading.note = note;
+  Map map = load_map(map_file, loading);
+  if (!has_uncertain_cell(map))
+    note(
+        "the map has nothing unknown or uncertain, so its cells hold zero information; only beams that reach "
+        "outside it can score (--outside 1 closes it)");
+  Options options = engine;
+  options.progress = show_progress;
+  return Engine(std::move(map), options);
+}
+
+HeatmapOptions Arguments::heatmap_options(const Map& map) const {
+  HeatmapOptions options = heatmap;
+  options.overlap = overlap.value_or(Overlap::sum);
+  if (!window.empty()) options.window = cells_under(map, window);
+  return options;
+}
+
+Pose pose_from(const std::vector<double>& numbers, int dimensions, const std::string& option) {
+  const std::vector<double>& n = numbers;
+  if (n.size() == 2) return {n[0], n[1]};
+  if (n.size() == 3) return dimensions == 2 ? planar_pose(n[0], n[1], n[2]) : Pose{n[0], n[1], n[2]};
+  if (n.size() == 6) return {n[0], n[1], n[2], n[3], n[4], n[5]};
+  throw InvalidInput(option +
+                     (dimensions == 2 ? " takes X,Y or X,Y,YAW" : " takes X,Y,Z or X,Y,Z,ROLL,PITCH,YAW"));
+}
+
+}  // namespace fsmi::cli

@@ -1,0 +1,51 @@
+// The command line's options, and the library's settings that they stand for.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fsmi/fsmi.hpp"
+
+namespace fsmi::cli {
+
+struct SensorArguments {
+  std::string preset;
+  std::optional<int> beams, rings;
+  std::optional<double> fov, vfov;  ///< in degrees
+  std::optional<double> range;
+  std::string directions_file;
+  int subset = 0;
+  std::uint32_t seed = 0;
+  std::vector<double> mount;
+
+  Sensor sensor() const;
+};
+
+struct Arguments {
+  std::string map_file;
+  LoadOptions load;
+  Options engine;
+  SensorArguments sensor;
+  std::optional<Overlap> overlap;
+  std::vector<std::string> outputs;
+
+  HeatmapOptions heatmap;
+  std::vector<double> window;  ///< in metres: the low corner, then the high one
+  std::string old_map_file, old_heatmap_file;
+
+  std::string poses_file, taken_file;
+  std::vector<double> pose;
+  std::size_t count = 5;
+  double spacing = 0.5;
+  double step = PathOptions().step;
+
+  /// Loads the map, and notes what is odd about it.
+  Engine make_engine() const;
+  HeatmapOptions heatmap_options(const Map& map) const;
+};
+
+/// From x y, x y yaw (on a grid), x y z (in an octree), or x y z roll pitch yaw.
+Pose pose_from(const std::vector<double>& numbers, int dimensions, const std::string& option);
+
+}  // namespace fsmi::cli

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "arguments.hpp"
+
+namespace fsmi::cli {
+
+void run_heatmap(const Arguments& arguments);
+void run_headings(const Arguments& arguments);
+void run_explain(const Arguments& arguments);
+
+void run_score(const Arguments& arguments);
+void run_path(const Arguments& arguments);
+void run_viewpoints(const Arguments& arguments);
+
+void run_info(const Arguments& arguments);
+
+}  // namespace fsmi::cli

@@ -1,0 +1,162 @@
+// The commands that write files.
+#include <algorithm>
+#include <cstdio>
+#include <list>
+
+#include "commands.hpp"
+#include "terminal.hpp"
+
+namespace fsmi::cli {
+namespace {
+
+/// Files that are checked before the work, and replaced together after it.
+class Outputs {
+ public:
+  Outputs(const std::vector<std::string>& paths, const std::vector<std::string>& extensions) {
+    for (const std::string& path : paths) {
+      if (std::count(extensions.begin(), extensions.end(), files_.emplace_back(path).extension()) != 0)
+        continue;
+      std::string message = path + ": the extension must be one of";
+      for (const std::string& extension : extensions) message += " " + extension;
+      throw InvalidInput(message);
+    }
+  }
+
+  const std::list<OutputFile>& files() const { return files_; }
+  bool any(const std::string& extension) const {
+    return std::any_of(files_.begin(), files_.end(),
+                       [&](const OutputFile& file) { return file.extension() == extension; });
+  }
+
+  template <class Write>
+  void write(Write write_one) {
+    for (OutputFile& file : files_) {
+      write_one(file);
+      file.flush();
+      check_interrupt();
+    }
+    for (OutputFile& file : files_) file.commit();
+  }
+
+ private:
+  std::list<OutputFile> files_;
+};
+
+std::string describe(const Heatmap& heatmap) {
+  return std::string(heatmap.options.method == Method::sweep ? "sweep" : "cast") + " of " +
+         std::to_string(heatmap.width) + " x " + std::to_string(heatmap.height) +
+         (heatmap.depth > 1 ? " x " + std::to_string(heatmap.depth) : "") + " cells";
+}
+
+void report_best(const Map& map, const Heatmap& heatmap, const std::vector<float>& yaws = {}) {
+  std::optional<ScoredPose> best = best_free_pose(map, heatmap);
+  if (!best) return note("no cell is free (below 0.25), so there is no best pose");
+  if (!yaws.empty()) best->pose.yaw = yaws[best->index];
+  std::fprintf(stderr, "best free pose: %s, mi = %.7g nats\n", cli::describe(map, best->pose).c_str(),
+               best->mi);
+}
+
+double scans_in(const Map& map, const Heatmap& heatmap) {
+  if (!heatmap.options.free_only) return double(heatmap.values.size());
+  double scans = 0;
+  for (std::size_t i = 0; i < heatmap.values.size(); ++i)
+    scans += map.at(heatmap.cell(i)) < kFreeBelow ? 1 : 0;
+  return scans;
+}
+
+void refresh(Engine& engine, Heatmap& heatmap, const Arguments& arguments) {
+  const Box changed = changed_cells(load_map(arguments.old_map_file, arguments.load), engine.map());
+  load_heatmap_values(arguments.old_heatmap_file, heatmap);
+  engine.refresh(heatmap, changed);
+  std::fprintf(stderr, "refreshed around a change of %d x %d cells, on the %s back end\n", changed.width,
+               changed.height, name(engine.backend()));
+}
+
+void write_headings(OutputFile& file, const Map& map, const Headings& headings) {
+  const Heatmap& heatmap = headings.heatmap;
+  if (file.extension() == ".png") return file.write(encode_png(draw_headings(map, headings)));
+  if (file.extension() == ".npy") {
+    std::vector<float> both = heatmap.values;
+    both.insert(both.end(), headings.yaw.begin(), headings.yaw.end());
+    return write_npy(file, both, {2, std::size_t(heatmap.height), std::size_t(heatmap.width)});
+  }
+  file.write("x,y,yaw,mi\n");
+  for (std::size_t i = 0; i < heatmap.values.size(); ++i) {
+    const Pose pose = heatmap.pose(map, i);
+    file.write(csv_number(pose.x, 12) + "," + csv_number(pose.y, 12) + "," + csv_number(headings.yaw[i], 9) +
+               "," + csv_number(heatmap.values[i], 9) + "\n");
+  }
+}
+
+void write_explanation(OutputFile& file, const Map& map, const Explanation& explanation) {
+  const bool flat = map.dimensions() == 2;
+  if (file.extension() == ".png") return file.write(encode_png(draw_explanation(map, explanation)));
+  if (file.extension() == ".npy") {
+    const Box box = map.bounds();
+    std::vector<std::size_t> shape{std::size_t(box.height), std::size_t(box.width)};
+    if (!flat) shape.insert(shape.begin(), box.depth);
+    return write_npy(file, explanation.dense(box), shape);
+  }
+  file.write(flat ? "x,y,occupancy,mi\n" : "x,y,z,occupancy,mi\n");
+  for (const auto& [cell, share] : explanation.cells) {
+    const Pose centre = map.centre(cell);
+    file.write(csv_number(centre.x, 12) + "," + csv_number(centre.y, 12) + "," +
+               (flat ? "" : csv_number(centre.z, 12) + ",") + csv_number(map.at(cell), 7) + "," +
+               csv_number(share) + "\n");
+  }
+}
+
+}  // namespace
+
+void run_heatmap(const Arguments& arguments) {
+  Outputs outputs(arguments.outputs, {".png", ".npy", ".csv", ".ply"});
+  const Sensor sensor = arguments.sensor.sensor();
+  Engine engine = arguments.make_engine();
+  const Map& map = engine.map();
+  HeatmapOptions options = arguments.heatmap_options(map);
+  // Pictures and point clouds show free cells only.
+  options.free_only = map.dimensions() == 3 && !outputs.any(".npy") && !outputs.any(".csv");
+  Heatmap heatmap = engine.blank_heatmap(sensor, options);
+  for (const OutputFile& file : outputs.files()) check_heatmap_format(file, heatmap);
+
+  if (arguments.old_map_file.empty()) {
+    const Summary summary;
+    engine.heatmap(sensor, options, heatmap);
+    summary.report(engine, describe(heatmap), scans_in(map, heatmap), sensor);
+  } else {
+    refresh(engine, heatmap, arguments);
+  }
+  report_best(map, heatmap);
+  outputs.write([&](OutputFile& file) { write_heatmap(file, map, heatmap); });
+}
+
+void run_headings(const Arguments& arguments) {
+  Outputs outputs(arguments.outputs, {".png", ".npy", ".csv"});
+  const Sensor sensor = arguments.sensor.sensor();
+  Engine engine = arguments.make_engine();
+  const Summary summary;
+  const Headings headings = engine.best_headings(sensor, arguments.heatmap_options(engine.map()));
+  summary.report(engine, describe(headings.heatmap), double(headings.yaw.size()), {headings.directions});
+  report_best(engine.map(), headings.heatmap, headings.yaw);
+  outputs.write([&](OutputFile& file) { write_headings(file, engine.map(), headings); });
+}
+
+void run_explain(const Arguments& arguments) {
+  Outputs outputs(arguments.outputs, {".png", ".npy", ".csv"});
+  const Sensor sensor = arguments.sensor.sensor();
+  Engine engine = arguments.make_engine();
+  const Map& map = engine.map();
+  if (map.dimensions() == 3 && outputs.any(".png"))
+    throw InvalidInput("-o: only a 2D grid's explanation has a picture; use .csv or .npy");
+  const Pose pose = pose_from(arguments.pose, map.dimensions(), "--pose");
+  const Explanation explanation = engine.explain(pose, sensor, arguments.overlap.value_or(Overlap::sum));
+  std::fprintf(stderr, "mi = %.10g nats from %zu cells, at %s\n", explanation.mi, explanation.cells.size(),
+               cli::describe(map, pose).c_str());
+  const float own = map.at(map.cell_at(pose));
+  if (own >= kFreeBelow) note("the pose is not in a free cell: its occupancy is " + csv_number(own, 3));
+  if (explanation.cells.empty())
+    note("every beam ends, at a wall or at its range, before it reaches an uncertain cell");
+  outputs.write([&](OutputFile& file) { write_explanation(file, map, explanation); });
+}
+
+}  // namespace fsmi::cli

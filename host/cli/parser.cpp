@@ -1,0 +1,249 @@
+#include "parser.hpp"
+
+#include <CLI/CLI.hpp>
+#include <map>
+
+#include "commands.hpp"
+
+namespace fsmi::cli {
+namespace {
+
+/// An option whose value is one of a few words.
+template <class Target, class Value>
+CLI::Option* add_choice(CLI::App& app, const std::string& flag, Target& target,
+                        const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
+  std::string words;
+  for (const auto& choice : choices) words += (words.empty() ? "" : "|") + choice.first;
+  const auto set = [&target, choices, flag, words](const std::string& word) {
+    const auto found = std::find_if(choices.begin(), choices.end(),
+                                    [&](const auto& choice) { return choice.first == word; });
+    if (found == choices.end())
+      throw InvalidInput(flag + " must be one of " + words + ", not '" + word + "'");
+    target = found->second;
+  };
+  return app.add_option_function<std::string>(flag, set, help)->type_name(words);
+}
+
+/// Decimal only, and never empty: CLI11's own conversion takes "010" for 8 and "" for 0.
+template <class Number>
+Number to_number(const std::string& flag, const std::string& word) {
+  std::istringstream in(word);
+  Number value{};
+  if (!(in >> value) || !in.eof() || (std::is_unsigned_v<Number> && word.find('-') != std::string::npos))
+    throw InvalidInput(flag + " needs a " +
+                       (std::is_integral_v<Number> ? "whole number in range" : "finite number") + ", not '" +
+                       word + "'");
+  return value;
+}
+
+template <class Number, class Target>
+CLI::Option* add_number(CLI::App& app, const std::string& flag, Target& target, const char* unit,
+                        const std::string& help) {
+  const auto set = [&target, flag](const std::string& word) { target = to_number<Number>(flag, word); };
+  return app.add_option_function<std::string>(flag, set, help)->type_name(unit);
+}
+
+CLI::Option* add_numbers(CLI::App& app, const std::string& flag, std::vector<double>& target,
+                         const char* form, const std::string& help) {
+  const auto set = [&target, flag](const std::string& list) {
+    std::istringstream in(list);
+    for (std::string word; std::getline(in, word, ',');) target.push_back(to_number<double>(flag, word));
+  };
+  return app.add_option_function<std::string>(flag, set, help)->type_name(form);
+}
+
+void add_map_options(CLI::App& app, Arguments& a) {
+  app.add_option("MAP", a.map_file, "A ROS map (YAML or image), .npy, .bt or .ot")->type_name("");
+  app.option_defaults()->group("Map");
+  add_number<double>(app, "--free", a.load.levels.free, "P", "Occupancy of free cells [0]");
+  add_number<double>(app, "--occupied", a.load.levels.occupied, "P", "Occupancy of occupied cells [1]");
+  add_number<double>(app, "--unknown", a.load.levels.unknown, "P", "Occupancy of unknown cells [0.5]");
+  add_number<double>(app, "--outside", a.load.levels.outside, "P", "Occupancy beyond the map [as unknown]");
+  add_number<double>(app, "--resolution", a.load.resolution, "M", "Cell size, for .npy and bare images");
+}
+
+void add_sensor_options(CLI::App& app, SensorArguments& s) {
+  app.option_defaults()->group("Sensor");
+  CLI::Option* preset = add_choice<std::string, std::string>(
+      app, "--sensor", s.preset, {{"ust10lx", "ust10lx"}, {"vlp16", "vlp16"}, {"pinhole", "pinhole"}},
+      "A preset, which the options below adjust");
+  CLI::Option* beams = add_number<int>(app, "--beams", s.beams, "N", "Azimuths, or a camera's columns [360]");
+  CLI::Option* fov = add_number<double>(app, "--fov", s.fov, "DEG", "Horizontal field of view [360]");
+  add_number<double>(app, "--range", s.range, "M", "Range [10]");
+  CLI::Option* rings =
+      add_number<int>(app, "--rings", s.rings, "N", "3D: elevations, or a camera's rows [16]");
+  CLI::Option* vfov = add_number<double>(app, "--vfov", s.vfov, "DEG", "3D: vertical field of view [30]");
+  app.add_option("--directions", s.directions_file, "CSV of x,y,z with a row for each beam")
+      ->type_name("FILE")
+      ->excludes(preset, beams, fov, rings, vfov);
+  add_number<int>(app, "--subset", s.subset, "N", "Use only N beams, drawn at random");
+  add_number<std::uint32_t>(app, "--seed", s.seed, "N", "Seed of that draw [0]");
+  add_numbers(app, "--mount", s.mount, "X,Y,Z[,R,P,Y]",
+              "The sensor's pose on the robot, in metres and radians");
+}
+
+void add_engine_options(CLI::App& app, Options& options) {
+  Model& model = options.model;
+  app.option_defaults()->group("Model");
+  add_choice<Algorithm, Algorithm>(
+      app, "--algorithm", model.algorithm,
+      {{"approx", Algorithm::approx}, {"uniform", Algorithm::uniform}, {"exact", Algorithm::exact}},
+      "Noise model [approx]");
+  add_number<double>(app, "--sigma", model.sigma, "M", "Range noise [0.05]");
+  const auto set_truncation = [&model](const std::string& word) {
+    model.truncation = word == "auto" ? kAutoTruncation : to_number<std::uint16_t>("--truncation", word);
+  };
+  app.add_option_function<std::string>("--truncation", set_truncation,
+                                       "Cells of noise kept to each side [auto]")
+      ->type_name("N|auto");
+  add_number<double>(app, "--delta-occ", model.delta_occ, "X", "Odds ratio of a hit [1.5]");
+  add_choice<NoReturn, NoReturn>(app, "--no-return", model.no_return,
+                                 {{"clears", NoReturn::clears}, {"ignored", NoReturn::ignored}},
+                                 "What a beam with no return tells [clears]");
+
+  app.option_defaults()->group("Back end");
+  add_choice<Backend, Backend>(app, "--backend", options.backend,
+                               {{"auto", Backend::automatic},
+                                {"reference", Backend::reference},
+                                {"cpu", Backend::cpu},
+                                {"cuda", Backend::cuda}},
+                               "[auto: the GPU if one works]");
+  add_number<int>(app, "--threads", options.threads, "N", "CPU threads [all cores]");
+  add_number<int>(app, "--device", options.device, "N", "GPU number, as in `fsmi info` [0]");
+  add_choice<Route, Route>(app, "--route", options.route,
+                           {{"auto", Route::automatic}, {"resident", Route::resident}, {"runs", Route::runs}},
+                           "Cast beams on the GPU, or on the host [auto]");
+}
+
+void add_overlap(CLI::App& app, Arguments& a, const std::string& usual) {
+  add_choice<std::optional<Overlap>, Overlap>(app, "--overlap", a.overlap,
+                                              {{"sum", Overlap::sum}, {"once", Overlap::once}},
+                                              "Count a cell for every beam, or once [" + usual + "]");
+}
+
+CLI::Option* add_outputs(CLI::App& app, Arguments& a, const std::string& help) {
+  return app.add_option("-o,--output", a.outputs, help + "; may be repeated")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
+}
+
+void add_grid_options(CLI::App& app, Arguments& a) {
+  add_choice<Method, Method>(app, "--method", a.heatmap.method,
+                             {{"sweep", Method::sweep}, {"cast", Method::cast}},
+                             "Shared lines, or a ray from each centre [sweep in 2D]");
+  add_number<double>(app, "--yaw", a.heatmap.yaw, "RAD", "Heading of every pose [0]");
+  add_numbers(app, "--window", a.window, "X0,Y0,X1,Y1",
+              "Only this part of the world; in 3D also X0,Y0,Z0,X1,Y1,Z1");
+}
+
+void describe_heatmap(CLI::App& app, Arguments& a) {
+  add_outputs(app, a, ".png picture, .npy array, .csv table or .ply cloud")->required();
+  add_grid_options(app, a);
+  add_number<double>(app, "--z", a.heatmap.z, "M", "3D: one slice at this height");
+  add_number<int>(app, "--stride", a.heatmap.stride, "N", "Every Nth cell along each axis [1]");
+  add_overlap(app, a, "sum");
+  CLI::Option* map =
+      app.add_option("--old-map", a.old_map_file, "Recompute only what has changed since this map...");
+  CLI::Option* values = app.add_option("--old-heatmap", a.old_heatmap_file,
+                                       "...whose .npy, made with the same options, is this");
+  map->type_name("FILE")->needs(values);
+  values->type_name("FILE")->needs(map);
+}
+
+void describe_score(CLI::App& app, Arguments& a) {
+  app.add_option("--poses", a.poses_file, "CSV with x,y and any of z,roll,pitch,yaw; - for stdin")
+      ->type_name("FILE")
+      ->required();
+  add_overlap(app, a, "sum");
+}
+
+void describe_path(CLI::App& app, Arguments& a) {
+  app.add_option("--paths", a.poses_file, "A pose file with a column `path` of ids")
+      ->type_name("FILE")
+      ->required();
+  add_number<double>(app, "--step", a.step, "M", "Distance between samples; 0 uses the listed poses [0.2]");
+  add_overlap(app, a, "once");
+}
+
+void describe_headings(CLI::App& app, Arguments& a) {
+  add_outputs(app, a, ".png picture, .npy of MI and yaw, or .csv")->required();
+  add_grid_options(app, a);
+}
+
+void describe_viewpoints(CLI::App& app, Arguments& a) {
+  add_number<std::size_t>(app, "-k,--count", a.count, "N", "How many [5]");
+  CLI::Option* poses =
+      app.add_option("--poses", a.poses_file, "The candidates [free cells]")->type_name("FILE");
+  add_number<double>(app, "--spacing", a.spacing, "M", "Distance between free candidates [0.5]")
+      ->excludes(poses);
+  app.add_option("--taken", a.taken_file, "Poses that other robots will cover")->type_name("FILE");
+}
+
+void describe_explain(CLI::App& app, Arguments& a) {
+  add_numbers(app, "--pose", a.pose, "X,Y[,YAW]", "In 3D, X,Y,Z[,ROLL,PITCH,YAW]")->required();
+  add_outputs(app, a, ".png picture, .npy array or .csv of cells");
+  add_overlap(app, a, "sum");
+}
+
+struct Subcommand {
+  const char* name;
+  const char* summary;
+  void (*describe)(CLI::App&, Arguments&);
+  void (*run)(const Arguments&);
+  const char* examples;
+};
+
+constexpr Subcommand kSubcommands[] = {
+    {"heatmap", "The information of a scan from every cell", describe_heatmap, run_heatmap,
+     "  fsmi heatmap map.yaml -o mi.png -o mi.npy\n  fsmi heatmap map.bt --z 1.0 --stride 2 -o slice.png\n"},
+    {"score", "The information of a scan from each pose, as CSV", describe_score, run_score,
+     "  fsmi score map.yaml --poses poses.csv --fov 270 --beams 271\n  fsmi score map.bt --poses poses.csv "
+     "--sensor vlp16\n"},
+    {"path", "The information along each path, as CSV", describe_path, run_path,
+     "  fsmi path map.yaml --paths paths.csv --beams 50 --range 3\n"},
+    {"headings", "The best yaw at every cell of a grid", describe_headings, run_headings,
+     "  fsmi headings map.yaml --fov 90 --beams 46 -o headings.png\n"},
+    {"viewpoints", "Poses that together see the most, as CSV", describe_viewpoints, run_viewpoints,
+     "  fsmi viewpoints map.yaml -k 3\n"},
+    {"explain", "Each cell's share of one pose's score", describe_explain, run_explain,
+     "  fsmi explain map.yaml --pose 4.5,7,0 -o why.png\n"},
+    {"info", "The back ends and devices, and a map's size and cell counts", nullptr, run_info,
+     "  fsmi info map.yaml\n"},
+};
+
+}  // namespace
+
+Command parse(int argc, char** argv, Arguments& arguments) {
+  CLI::App app(
+      "Tells an exploring robot where to look next: the mutual information (MI) of range scans, in nats.",
+      "fsmi");
+  app.set_version_flag("--version", std::string("fsmi ") + version());
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(38);
+  std::string examples = "Examples:\n";
+  for (const Subcommand& subcommand : kSubcommands) {
+    CLI::App& command = *app.add_subcommand(subcommand.name, subcommand.summary);
+    command.footer(std::string("Examples:\n") + subcommand.examples);
+    examples += subcommand.examples;
+    if (subcommand.describe != nullptr) subcommand.describe(command, arguments);
+    add_map_options(command, arguments);
+    if (subcommand.describe == nullptr) continue;
+    command.get_option("MAP")->required()->group("Options");
+    add_sensor_options(command, arguments.sensor);
+    add_engine_options(command, arguments.engine);
+  }
+  app.footer(examples);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return {};
+  } catch (const CLI::ParseError& error) {
+    throw InvalidInput(std::string(error.what()) + " (see --help)");
+  }
+  for (const Subcommand& subcommand : kSubcommands)
+    if (app.got_subcommand(subcommand.name)) return subcommand.run;
+  throw InvalidInput("a command is required\n\n" + app.help());
+}
+
+}  // namespace fsmi::cli

@@ -1,0 +1,79 @@
+#include "terminal.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <system_error>
+
+namespace fsmi::cli {
+namespace {
+
+std::atomic<bool> interrupted{false};
+bool bar_is_drawn = false;
+
+void check_stdout() {
+  if (std::ferror(stdout) != 0)
+    throw InvalidInput("cannot write to stdout: " + std::generic_category().message(errno));
+}
+
+}  // namespace
+
+void note(const std::string& message) { std::fprintf(stderr, "fsmi: note: %s\n", message.c_str()); }
+
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { interrupted = true; };
+  action.sa_flags = SA_RESETHAND;  // a second one ends the program at once
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaction(signal, &action, nullptr);
+  std::signal(SIGXFSZ, SIG_IGN);  // a size limit then shows as a failed write
+}
+
+void check_interrupt() {
+  if (interrupted) throw Cancelled();
+}
+
+bool show_progress(double fraction) {
+  constexpr int kWidth = 40;
+  if (fraction >= 1) {
+    clear_progress();
+  } else if (isatty(STDERR_FILENO) != 0) {
+    std::string bar(int(fraction * kWidth), '#');
+    bar.resize(kWidth, '.');
+    std::fprintf(stderr, "\r[%s] %3d%%", bar.c_str(), int(100 * fraction));
+    bar_is_drawn = true;
+  }
+  return !interrupted;
+}
+
+void clear_progress() {
+  if (bar_is_drawn) std::fputs("\r\033[K", stderr);
+  bar_is_drawn = false;
+}
+
+void print(const std::string& text) {
+  std::fwrite(text.data(), 1, text.size(), stdout);
+  check_interrupt();
+  check_stdout();
+}
+
+void finish_printing() {
+  std::fflush(stdout);
+  check_stdout();
+}
+
+std::string describe(const Map& map, const Pose& pose) {
+  return "x = " + csv_number(pose.x) + ", y = " + csv_number(pose.y) +
+         (map.dimensions() == 3 ? ", z = " + csv_number(pose.z) : "") + ", yaw = " + csv_number(pose.yaw, 7);
+}
+
+void Summary::report(const Engine& engine, const std::string& what, double scans,
+                     const Sensor& sensor) const {
+  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  const std::size_t beams = beam_directions(sensor, engine.map().dimensions()).size();
+  std::fprintf(stderr, "%s, %zu beams a scan, on the %s back end: %.3g s, %.4g million beams a second\n",
+               what.c_str(), beams, name(engine.backend()), seconds, scans * double(beams) / seconds / 1e6);
+}
+
+}  // namespace fsmi::cli

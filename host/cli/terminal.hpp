@@ -1,0 +1,37 @@
+// What the command line says on stderr, and Ctrl-C.
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "fsmi/fsmi.hpp"
+
+namespace fsmi::cli {
+
+void note(const std::string& message);
+
+/// From here on Ctrl-C is only noted, so that the program can stop tidily.
+void catch_interrupts();
+/// Throws Cancelled if there was one.
+void check_interrupt();
+
+/// Draws a bar when stderr is a terminal, and stops the call after Ctrl-C.
+bool show_progress(double fraction);
+void clear_progress();
+
+/// Writes to stdout, and throws if that fails.
+void print(const std::string& text);
+void finish_printing();
+
+std::string describe(const Map& map, const Pose& pose);
+
+/// Times a computation, and reports it with its back end and speed.
+class Summary {
+ public:
+  void report(const Engine& engine, const std::string& what, double scans, const Sensor& sensor) const;
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace fsmi::cli

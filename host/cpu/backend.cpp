@@ -1,0 +1,236 @@
+// Hands the kernels their work. Tasks are cut the same way whatever the number of threads, and each sum has
+// a fixed order, so the results have the same bits.
+#include "cpu/backend.hpp"
+
+#include <numeric>
+
+#include "backend/heatmap_plan.hpp"
+#include "backend/run_caster.hpp"
+#include "backend/tables.hpp"
+#include "cpu/kernels.hpp"
+#include "cpu/share_tracer.hpp"
+#include "map/boxes.hpp"
+#include "map/cell_values.hpp"
+
+namespace fsmi::detail {
+namespace {
+
+constexpr std::size_t kBeamsInTask = 2048;
+constexpr std::size_t kBeamsInRunPiece = 256;
+constexpr std::size_t kBeamsInFloatSum = 1024;  // more would lose precision
+
+class CpuBackend final : public MapBackend {
+ public:
+  CpuBackend(const Map& map, const Model& model, Workers& workers)
+      : map_(map), tables_(model, map), workers_(workers) {
+    for (int i = 0; i < workers.count(); ++i) scratch_.push_back(std::make_unique<Scratch>(map.dimensions()));
+  }
+
+  void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
+    const BeamRules rules = tables_.rules(scan.beams());
+    if (map_.map().dimensions() == 2) {
+      const GridScoring job{map_.grid_view(), lane_cells(), scan, rules};
+      sum_over_beams(scan, frames, count, mi,
+                     [&](const FixedFrame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
+                       return score_on_grid(job, frame, first, end, scratch.kernel);
+                     });
+      return;
+    }
+    const TreeView tree = map_.tree_view();
+    sum_over_beams(scan, frames, count, mi,
+                   [&](const FixedFrame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
+                     double sum = 0;
+                     for (; first < end; first += kBeamsInRunPiece) {
+                       RunPiece& piece = scratch.piece;
+                       piece.clear();
+                       piece.cast(tree, scan, rules, frame, first, std::min(end, first + kBeamsInRunPiece));
+                       double values[kBeamsInRunPiece];
+                       score_runs({piece.runs.data(), piece.run_counts.data(), piece.noise_rows.data(),
+                                   piece.run_counts.size(), scan.longest_beam, RunMethod::automatic, rules},
+                                  scratch.kernel, values);
+                       sum = std::accumulate(values, values + piece.run_counts.size(), sum);
+                     }
+                     return sum;
+                   });
+  }
+
+  void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
+                  double* mi) override {
+    map_.with_view([&](const auto& view) {
+      workers_.run(groups, [&](std::size_t group, int worker) {
+        Scratch& scratch = *scratch_[worker];
+        const BeamRules rules = tables_.rules(scan.beams() * (starts[group + 1] - starts[group]));
+        scratch.largest.clear();
+        double sum = 0;
+        for (std::size_t i = starts[group]; i < starts[group + 1]; ++i) {
+          scratch.tracer.trace_scan(view, scan, rules, frames[i], [&](const CellIndex& cell, float share) {
+            sum += scratch.largest.raise(cell, share);
+          });
+          workers_.advance(scan.beams());
+        }
+        mi[group] = sum;
+      });
+    });
+  }
+
+  void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {
+    map_.with_view([&](const auto& view) {
+      scratch_[0]->tracer.trace_scan(view, scan, tables_.rules(scan.beams()), frame,
+                                     [&](const CellIndex& cell, float share) {
+                                       shares.push_back({cell, share});
+                                     });
+    });
+  }
+
+  void heatmap(const HeatmapJob& job) override {
+    plan_beams(job, beams_);
+    const Box source = source_of(job.window, job.scan, map_.map().bounds());
+    job.method == Method::sweep ? sweep(job, source) : cast(job, source);
+  }
+
+  void updated(const Box& changed) override {
+    map_.updated(changed);
+    if (!lane_cells_.empty()) fill_lane_cells(changed);
+  }
+
+ private:
+  struct Scratch {
+    explicit Scratch(int dimensions) : largest(dimensions) {}
+    KernelScratch kernel;
+    RunPiece piece;
+    ShareTracer tracer;
+    CellValues largest;
+  };
+
+  /// A task is several small scans, or a part of a large one.
+  template <class SumOfBeams>
+  void sum_over_beams(const Scan& scan, const Frame* frames, std::size_t count, double* mi,
+                      SumOfBeams sum_of) {
+    const std::size_t parts = divide_up(scan.beams(), kBeamsInTask);
+    const std::size_t parts_in_task = std::max<std::size_t>(1, kBeamsInTask / scan.beams());
+    part_sums_.resize(count * parts);
+    workers_.run(divide_up(count * parts, parts_in_task), [&](std::size_t task, int worker) {
+      for (std::size_t i = task * parts_in_task; i < std::min(count * parts, (task + 1) * parts_in_task);
+           ++i) {
+        const std::size_t first = i % parts * kBeamsInTask;
+        const std::size_t end = std::min(scan.beams(), first + kBeamsInTask);
+        part_sums_[i] = sum_of(to_fixed(frames[i / parts]), first, end, *scratch_[worker]);
+        workers_.advance(end - first);
+      }
+    });
+    for (std::size_t i = 0; i < count; ++i)
+      mi[i] = std::accumulate(&part_sums_[i * parts], &part_sums_[i * parts] + parts, 0.0);
+  }
+
+  const LaneCell* lane_cells() {
+    if (lane_cells_.empty()) {
+      const GridView grid = map_.grid_view();
+      lane_cells_.assign(grid.padded_size(), {tables_.gains.view()(grid.outside), 1});
+      fill_lane_cells(map_.map().bounds());
+    }
+    return lane_cells_.data();
+  }
+
+  void fill_lane_cells(const Box& box) {
+    const GridView grid = map_.grid_view();
+    const GainView gains = tables_.gains.view();
+    for (int y = box.y; y < box.y + box.height; ++y)
+      for (int x = box.x; x < box.x + box.width; ++x)
+        lane_cells_[grid.padded_index(x, y)].cell = gains(grid.at(x, y));
+  }
+
+  void cast(const HeatmapJob& job, const Box& source) {
+    const Casting casting{job, beams_, map_.grid_view(), row_planes_, tables_.rules(beams_.size())};
+    row_planes_.fill(casting.grid, source, casting.rules.gains, plane_memory_, workers_);
+    const std::size_t across = divide_up(job.window.width, kCastTileSide);
+    workers_.run(across * divide_up(job.window.height, kCastTileSide), [&](std::size_t index, int worker) {
+      const Box tile = intersection(
+          job.window, {job.window.x + int(index % across) * kCastTileSide,
+                       job.window.y + int(index / across) * kCastTileSide, kCastTileSide, kCastTileSide});
+      cast_tile(casting, tile, scratch_[worker]->kernel);
+      workers_.advance(tile.size() * beams_.size());
+    });
+  }
+
+  void sweep(const HeatmapJob& job, const Box& source) {
+    const BeamRules rules = tables_.rules(beams_.size());
+    bool first_flush = true;
+    std::size_t in_sums = 0;
+    for (std::size_t first = 0, end = 0; first < beams_.size(); first = end) {
+      const SweepLines lines = beams_[first].sweep.lines;
+      const auto on_same_planes = [&](std::size_t i) {
+        return i < beams_.size() && beams_[i].sweep.lines.mirror == lines.mirror;
+      };
+      while (on_same_planes(end) && beams_[end].sweep.lines.slope == lines.slope &&
+             end - first < kBeamsInFloatSum)
+        ++end;
+      if (first == 0 || !on_same_planes(first - 1))
+        skewed_planes_.fill(map_.grid_view_without_stretches(), source, lines.mirror, rules.gains,
+                            plane_memory_, workers_);
+
+      const Sweeping sweeping{job, &beams_[first], end - first, skewed_planes_, rules};
+      const Interval all = lines.lines_in(job.window);
+      workers_.run(divide_up(all.size(), kMaxLanes), [&](std::size_t strip, int worker) {
+        sweep_strip(sweeping, all.first + int(strip) * kMaxLanes, scratch_[worker]->kernel);
+      });
+      workers_.advance(job.window.size() * (end - first));
+
+      in_sums += end - first;
+      if (job.beam_stride == 0 && (in_sums >= kBeamsInFloatSum || !on_same_planes(end))) {
+        skewed_planes_.flush_sums(job, std::exchange(first_flush, false), workers_);
+        in_sums = 0;
+      }
+    }
+  }
+
+  PreparedMap map_;
+  MapTables tables_;
+  Workers& workers_;
+  std::vector<std::unique_ptr<Scratch>> scratch_;  ///< apart, so that threads share no cache line
+  std::vector<double> part_sums_;
+  std::vector<LaneCell> lane_cells_;
+  std::vector<HeatmapBeam> beams_;
+  AlignedFloats plane_memory_;
+  RowPlanes row_planes_;
+  SkewedPlanes skewed_planes_;
+};
+
+class CpuBatchBackend final : public BatchBackend {
+ public:
+  CpuBatchBackend(const Model& model, Workers& workers)
+      : tables_(model), workers_(workers), scratch_(workers.count()) {}
+
+  void score(const BatchSlice& slice, RunMethod method, double* mi) override {
+    tables_.prepare(slice);
+    const BeamRules rules = tables_.rules();
+    starts_.clear();
+    for (std::size_t beam = 0, run = 0; beam < slice.beams; run += slice.run_counts[beam++])
+      if (beam % kBeamsInRunPiece == 0) starts_.push_back(run);
+    workers_.run(starts_.size(), [&](std::size_t piece, int worker) {
+      const std::size_t first = piece * kBeamsInRunPiece;
+      const std::size_t beams = std::min(kBeamsInRunPiece, slice.beams - first);
+      score_runs({slice.runs + starts_[piece], slice.run_counts + first, &tables_.noise_rows()[first], beams,
+                  slice.longest_beam, method, rules},
+                 scratch_[worker], mi + first);
+      workers_.advance(beams);
+    });
+  }
+
+ private:
+  BatchTables tables_;
+  Workers& workers_;
+  std::vector<KernelScratch> scratch_;
+  std::vector<std::size_t> starts_;
+};
+
+}  // namespace
+
+std::unique_ptr<MapBackend> make_cpu_backend(const Map& map, const Model& model, Workers& workers) {
+  return std::make_unique<CpuBackend>(map, model, workers);
+}
+
+std::unique_ptr<BatchBackend> make_cpu_backend(const Model& model, Workers& workers) {
+  return std::make_unique<CpuBatchBackend>(model, workers);
+}
+
+}  // namespace fsmi::detail

@@ -1,0 +1,69 @@
+// The SIMD kernels. Each call runs on one thread, on the best instruction set that the machine has.
+#pragma once
+
+#include "backend/backend.hpp"
+#include "cpu/aligned.hpp"
+#include "cpu/lane_cell.hpp"
+#include "cpu/planes.hpp"
+#include "model/beam_rules.hpp"
+#include "raycast/heatmap_beam.hpp"
+
+namespace fsmi::detail {
+
+/// One thread's memory.
+struct KernelScratch {
+  AlignedFloats taps;
+  AlignedFloats cells;
+  AlignedFloats results;
+  std::vector<std::ptrdiff_t> offsets;
+};
+
+struct GridScoring {
+  GridView grid;
+  const LaneCell* cells;  ///< padded like the stretches
+  const Scan& scan;
+  BeamRules rules;
+};
+
+/// The sum of a frame's beams first…end - 1.
+double score_on_grid(const GridScoring& job, const FixedFrame& frame, std::size_t first, std::size_t end,
+                     KernelScratch& scratch);
+
+struct RunScoring {
+  const Run* runs;
+  const std::uint32_t* run_counts;
+  const float* noise_rows;
+  std::size_t beams;
+  int longest_beam;
+  RunMethod method;
+  const BeamRules& rules;
+};
+
+/// Each beam's value.
+void score_runs(const RunScoring& job, KernelScratch& scratch, double* mi);
+
+struct Casting {
+  const HeatmapJob& job;
+  const std::vector<HeatmapBeam>& beams;
+  GridView grid;
+  const RowPlanes& planes;
+  BeamRules rules;
+};
+
+constexpr int kCastTileSide = 32;
+
+/// The heat map of a tile of the window.
+void cast_tile(const Casting& casting, const Box& tile, KernelScratch& scratch);
+
+struct Sweeping {
+  const HeatmapJob& job;
+  const HeatmapBeam* beams;  ///< all on the same lines
+  std::size_t beam_count;
+  const SkewedPlanes& planes;
+  BeamRules rules;
+};
+
+/// Adds the beams on kMaxLanes lines to the planes' sums, or writes them out if the job keeps beams apart.
+void sweep_strip(const Sweeping& sweeping, int first_line, KernelScratch& scratch);
+
+}  // namespace fsmi::detail

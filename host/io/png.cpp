@@ -1,0 +1,117 @@
+#include <png.h>
+
+#include <csetjmp>
+#include <cstring>
+
+#include "fsmi/picture.hpp"
+#include "io/image.hpp"
+#include "io/input.hpp"
+#include "map/common.hpp"
+
+namespace fsmi {
+namespace detail {
+namespace {
+
+constexpr std::size_t kBestDeflateRatio = 1032;
+
+class PngReader {
+ public:
+  explicit PngReader(std::string_view bytes)
+      : rest_(bytes),
+        png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, [](png_structp, const char*) {})),
+        info_(png_create_info_struct(png_)) {}
+  PngReader(const PngReader&) = delete;
+  PngReader& operator=(const PngReader&) = delete;
+  ~PngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+  GreyImage read() {
+    if (info_ == nullptr) throw std::bad_alloc();
+    png_set_read_fn(png_, this, on_read);
+    png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    guarded([&] { png_read_info(png_, info_); });
+    const std::size_t width = png_get_image_width(png_, info_);
+    const std::size_t height = png_get_image_height(png_, info_);
+    validate_grid_size(std::int64_t(width), std::int64_t(height));
+    require(png_get_rowbytes(png_, info_) * height <= kBestDeflateRatio * rest_.size(),
+            "the image is cut short: its file is too small for ", width, " x ", height, " pixels");
+
+    int passes = 1;
+    guarded([&] {
+      png_set_expand(png_);
+      png_set_scale_16(png_);
+      passes = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+    });
+    const int channels = png_get_channels(png_, info_);
+    std::vector<std::uint8_t> rows(width * channels * (passes > 1 ? height : 1));
+    GreyImage image{int(width), int(height), {}};
+    for (int pass = 0; pass < passes; ++pass) {
+      for (std::size_t y = 0; y < height; ++y) {
+        std::uint8_t* row = &rows[passes > 1 ? y * width * channels : 0];
+        guarded([&] { png_read_row(png_, row, nullptr); });
+        if (pass == passes - 1) image.append(row, width, channels);
+      }
+    }
+    guarded([&] { png_read_end(png_, nullptr); });
+    return image;
+  }
+
+ private:
+  /// libpng reports errors by longjmp, which must not cross anything that has a destructor.
+  template <class Call>
+  __attribute__((noinline)) void guarded(const Call& call) {
+    if (setjmp(png_jmpbuf(png_)) != 0) refuse("the PNG image is damaged: ", +message_);
+    call();
+  }
+
+  static void on_error(png_structp png, const char* message) {
+    auto* reader = static_cast<PngReader*>(png_get_error_ptr(png));
+    std::snprintf(reader->message_, sizeof reader->message_, "%s", message);
+    png_longjmp(png, 1);
+  }
+
+  static void on_read(png_structp png, png_bytep out, std::size_t count) {
+    std::string_view& rest = static_cast<PngReader*>(png_get_io_ptr(png))->rest_;
+    if (count > rest.size()) png_error(png, "it is cut short");
+    std::memcpy(out, rest.data(), count);
+    rest.remove_prefix(count);
+  }
+
+  std::string_view rest_;
+  char message_[128] = {};
+  png_structp png_;
+  png_infop info_;
+};
+
+}  // namespace
+
+GreyImage decode_png(std::string_view bytes) { return PngReader(bytes).read(); }
+
+}  // namespace detail
+
+std::string encode_png(const Picture& picture) {
+  detail::require(picture.width > 0 && picture.height > 0 &&
+                      picture.pixels.size() == std::size_t(picture.width) * picture.height,
+                  "a picture of ", picture.width, " x ", picture.height, " cannot have ",
+                  picture.pixels.size(), " pixels");
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = picture.width;
+  image.height = picture.height;
+  image.format = PNG_FORMAT_RGB;
+  image.flags = PNG_IMAGE_FLAG_FAST;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string bytes(size, 0);
+  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, picture.pixels.data(), 0, nullptr) == 0)
+    throw Error(detail::text("cannot encode the picture: ", +image.message));
+  bytes.resize(size);
+  return bytes;
+}
+
+void save_png(const std::string& path, const Picture& picture) {
+  OutputFile file(path);
+  file.write(encode_png(picture));
+  file.commit();
+}
+
+}  // namespace fsmi

@@ -1,0 +1,69 @@
+// What grids and octrees have in common.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <memory>
+
+#include "fsmi/grid.hpp"
+#include "fsmi/model.hpp"
+#include "model/check.hpp"
+
+namespace fsmi::detail {
+
+inline void validate(const Levels& levels, double resolution) {
+  require(std::isfinite(resolution) && resolution > 0, "resolution must be a positive number of metres, not ",
+          resolution);
+  for (const auto& [name, value] : {std::pair{"free", levels.free},
+                                    {"occupied", levels.occupied},
+                                    {"unknown", levels.unknown},
+                                    {"outside", levels.outside.value_or(0)}})
+    require(is_probability(value), "the level for ", name, " must be a probability in [0, 1], not ", value);
+}
+
+inline void validate_grid_size(std::int64_t width, std::int64_t height) {
+  require(width > 0 && height > 0, "a grid needs at least one cell, not ", width, " x ", height);
+  require(width <= kMaxGridCells / height, "a grid of ", width, " x ", height, " cells is over the limit of ",
+          kMaxGridCells);
+}
+
+inline bool is_finite(const Pose& pose) {
+  return std::isfinite(pose.x) && std::isfinite(pose.y) && std::isfinite(pose.z) &&
+         std::isfinite(pose.roll) && std::isfinite(pose.pitch) && std::isfinite(pose.yaw);
+}
+
+/// NaN becomes `unknown`, and -0 becomes 0, since tables are indexed by a float's bits.
+inline float canonical(float occupancy, const Levels& levels) {
+  return (std::isnan(occupancy) ? float(levels.unknown) : occupancy) + 0.0F;
+}
+
+/// A coordinate in cells, held near enough that a whole beam's cells fit an int. No map reaches that far.
+inline double within_reach(double cells) {
+  constexpr double kFarthest = (1 << 30) + (1 << 23);
+  return std::isnan(cells) ? kFarthest : std::clamp(cells, -kFarthest, kFarthest);
+}
+
+/// A world position in a grid's own frame, in cells.
+inline Vector3 in_cells(const GridInfo& info, double x, double y) {
+  const double c = std::cos(info.origin.yaw);
+  const double s = std::sin(info.origin.yaw);
+  x -= info.origin.x;
+  y -= info.origin.y;
+  return {within_reach((c * x + s * y) / info.resolution), within_reach((c * y - s * x) / info.resolution),
+          0};
+}
+
+/// Copy on write: the object, no longer shared with anyone.
+template <class T>
+T& unshared(std::shared_ptr<T>& shared) {
+  if (shared.use_count() > 1) {
+    shared = std::make_shared<T>(*shared);
+  } else {
+    // use_count is a relaxed read. Letting go of a copy orders our writes after the last sharer's reads.
+    std::shared_ptr<T>(shared).reset();
+  }
+  return *shared;
+}
+
+}  // namespace fsmi::detail

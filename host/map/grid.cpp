@@ -1,0 +1,87 @@
+#include "fsmi/grid.hpp"
+
+#include "map/boxes.hpp"
+#include "map/common.hpp"
+
+namespace fsmi {
+namespace {
+
+using detail::require;
+
+void require_size(std::size_t size, int width, int height) {
+  require(size == std::size_t(width) * height, "expected ", width, " x ", height, " cells, but got ", size);
+}
+
+std::vector<float> checked(std::vector<float> occupancy, const Levels& levels) {
+  for (std::size_t i = 0; i < occupancy.size(); ++i) {
+    occupancy[i] = detail::canonical(occupancy[i], levels);
+    if (!detail::is_probability(occupancy[i]))
+      detail::refuse("cell ", i, " has occupancy ", occupancy[i], ", which is neither in [0, 1] nor NaN");
+  }
+  return occupancy;
+}
+
+std::vector<float> from_percent(const std::vector<std::int8_t>& values, const Levels& levels) {
+  float table[102] = {float(levels.unknown), float(levels.free)};
+  for (int percent = 1; percent < 100; ++percent) table[percent + 1] = float(percent / 100.0);
+  table[101] = float(levels.occupied);
+  std::vector<float> occupancy(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] < -1 || values[i] > 100)
+      detail::refuse("cell ", i, " has the value ", int{values[i]},
+                     ", but OccupancyGrid values are -1 to 100");
+    occupancy[i] = table[values[i] + 1];
+  }
+  return occupancy;
+}
+
+const GridInfo& checked(const GridInfo& info, const Levels& levels) {
+  detail::validate_grid_size(info.width, info.height);
+  detail::validate(levels, info.resolution);
+  require(detail::is_finite(info.origin), "the grid's origin must be finite");
+  return info;
+}
+
+}  // namespace
+
+Grid::Grid(const GridInfo& info, std::vector<float> occupancy, const Levels& levels)
+    : info_(checked(info, levels)), levels_(levels) {
+  require_size(occupancy.size(), width(), height());
+  if (levels_.outside) *levels_.outside += 0.0;  // no -0
+  levels_.unknown += 0.0;
+  occupancy_ = std::make_shared<std::vector<float>>(checked(std::move(occupancy), levels));
+}
+
+Grid::Grid(const GridInfo& info, const std::vector<std::int8_t>& values, const Levels& levels)
+    : Grid(info, from_percent(values, levels), levels) {}
+
+Pose Grid::centre(int x, int y) const {
+  const double c = std::cos(info_.origin.yaw);
+  const double s = std::sin(info_.origin.yaw);
+  const double along = (x + 0.5) * resolution();
+  const double across = (y + 0.5) * resolution();
+  return planar_pose(info_.origin.x + c * along - s * across, info_.origin.y + s * along + c * across);
+}
+
+CellIndex Grid::cell_at(double x, double y) const {
+  const Vector3 position = detail::in_cells(info_, x, y);
+  return {int(std::floor(position.x)), int(std::floor(position.y)), 0};
+}
+
+void Grid::set(const Box& region, std::vector<float> occupancy) {
+  require(!region.empty() && detail::contains(bounds(), region), "the region of ", region.width, " x ",
+          region.height, " cells at (", region.x, ", ", region.y, ") is empty or not inside the grid of ",
+          width(), " x ", height());
+  require_size(occupancy.size(), region.width, region.height);
+  occupancy = checked(std::move(occupancy), levels_);
+  std::vector<float>& cells = detail::unshared(occupancy_);
+  for (int y = region.y; y < region.y + region.height; ++y)
+    std::copy_n(&occupancy[detail::offset_in(region, region.x, y)], region.width,
+                &cells[detail::offset_in(bounds(), region.x, y)]);
+}
+
+void Grid::set(const Box& region, const std::vector<std::int8_t>& values) {
+  set(region, from_percent(values, levels_));
+}
+
+}  // namespace fsmi

@@ -1,0 +1,70 @@
+#include "fsmi/octree.hpp"
+
+#include "map/boxes.hpp"
+#include "map/common.hpp"
+#include "map/voxel_tree.hpp"
+
+namespace fsmi {
+namespace {
+
+constexpr int kKeyLevels = 15;  // keys run from -2^15 to 2^15 - 1
+
+/// The box around the leaves, which are checked on the way.
+Box checked_bounds(const std::vector<Leaf>& leaves) {
+  if (leaves.empty()) return {};
+  constexpr int kEnd = 1 << kKeyLevels;
+  CellIndex low{kEnd, kEnd, kEnd};
+  CellIndex end{-kEnd, -kEnd, -kEnd};
+  for (const Leaf& leaf : leaves) {
+    const auto [x, y, z] = leaf.corner;
+    if (leaf.level < 0 || leaf.level > kKeyLevels)
+      detail::refuse("a leaf's level must be between 0 and ", kKeyLevels, ", not ", leaf.level);
+    const int side = 1 << leaf.level;
+    if (((x | y | z) & (side - 1)) != 0 || std::min({x, y, z}) < -kEnd || std::max({x, y, z}) >= kEnd)
+      detail::refuse("the leaf at voxel (", x, ", ", y, ", ", z, ") must start at a multiple of its side, ",
+                     side, ", between ", -kEnd, " and ", kEnd - 1);
+    if (leaf.occupancy < 0 || leaf.occupancy > 1)
+      detail::refuse("a leaf has occupancy ", leaf.occupancy, ", which is neither in [0, 1] nor NaN");
+    low = {std::min(low.x, x), std::min(low.y, y), std::min(low.z, z)};
+    end = {std::max(end.x, x + side), std::max(end.y, y + side), std::max(end.z, z + side)};
+  }
+  return {low.x, low.y, end.x - low.x, end.y - low.y, low.z, end.z - low.z};
+}
+
+}  // namespace
+
+Octree::Octree(double resolution, const std::vector<Leaf>& leaves, const Levels& levels)
+    : resolution_(resolution), levels_(levels) {
+  detail::validate(levels, resolution);
+  tree_ = std::make_shared<detail::VoxelTree>(checked_bounds(leaves), leaves, levels);
+}
+
+Box Octree::bounds() const { return tree_->bounds(); }
+
+float Octree::at(const CellIndex& voxel) const { return tree_->at(voxel); }
+
+std::vector<Leaf> Octree::leaves() const { return tree_->leaves(); }
+
+std::size_t Octree::memory_bytes() const { return tree_->memory_bytes(); }
+
+Box Octree::set(const std::vector<Leaf>& leaves) {
+  const Box region = checked_bounds(leaves);
+  if (region.empty()) return region;
+  if (detail::contains(bounds(), region)) {
+    detail::unshared(tree_).write(leaves, region);
+    return region;
+  }
+  std::vector<Leaf> all = tree_->leaves();
+  all.insert(all.end(), leaves.begin(), leaves.end());
+  tree_ = std::make_shared<detail::VoxelTree>(detail::hull(bounds(), region), all, levels_);
+  // The voxels that the bounds have taken in turn from outside to unknown.
+  return levels_.outside.value_or(levels_.unknown) == levels_.unknown ? region : bounds();
+}
+
+float occupancy_of_log_odds(float log_odds, const Levels& levels, float clamp_free, float clamp_occupied) {
+  if (log_odds <= clamp_free) return float(levels.free);
+  if (log_odds >= clamp_occupied) return float(levels.occupied);
+  return float(1 / (1 + std::exp(-double{log_odds})));
+}
+
+}  // namespace fsmi

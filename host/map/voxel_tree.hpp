@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "fsmi/octree.hpp"
+#include "map/tree_view.hpp"
+
+namespace fsmi::detail {
+
+/// Owns and edits the arrays behind a TreeView.
+class VoxelTree {
+ public:
+  /// `bounds` holds all the leaves.
+  VoxelTree(const Box& bounds, const std::vector<Leaf>& leaves, const Levels& levels);
+
+  static const VoxelTree& of(const Octree& octree) { return *octree.tree_; }
+
+  TreeView view() const;
+  const Box& bounds() const { return bounds_; }
+  float at(const CellIndex& voxel) const;
+  std::vector<Leaf> leaves() const;
+  std::size_t memory_bytes() const;
+
+  /// Writes leaves that lie in `region`, which lies within the bounds.
+  void write(const std::vector<Leaf>& leaves, const Box& region);
+
+ private:
+  void lay_out_blocks(std::size_t leaf_count);
+  Box blocks_under(const Box& voxels) const;
+  void write(const Leaf& leaf);
+  Entry split(Entry entry);
+  void release(Entry entry);
+  Entry merged(Entry entry);
+  void compute_cubes(const Box& changed_blocks);
+  void collect(Entry entry, const CellIndex& corner, int level, std::vector<Leaf>& leaves) const;
+  Entry* children(Entry node) { return &nodes_[std::size_t{node - kNodeBit} * kNodeEntries]; }
+
+  Box bounds_;
+  Levels levels_;
+  int block_level_ = 2;
+  CellIndex origin_;
+  Box top_;  ///< the blocks, from 0
+  std::vector<Entry> blocks_;
+  std::vector<std::uint8_t> cubes_;
+  std::vector<Entry> nodes_;
+  std::vector<Entry> spare_nodes_;
+};
+
+}  // namespace fsmi::detail

@@ -1,0 +1,132 @@
+#include <algorithm>
+#include <iomanip>
+
+#include "map/boxes.hpp"
+#include "model/check.hpp"
+#include "picture/figure.hpp"
+
+namespace fsmi {
+namespace {
+
+using detail::label;
+
+std::string place(const Pose& pose) {
+  return detail::text(std::fixed, std::setprecision(2), "(", pose.x, ", ", pose.y, ")");
+}
+
+PictureOptions titled(PictureOptions options, const std::string& title) {
+  if (options.title.empty()) options.title = title;
+  return options;
+}
+
+/// The part of a heat map's window in which anything is known, with a margin.
+Box explored_part(const Map& map, const Heatmap& heatmap) {
+  detail::require(heatmap.options.window && heatmap.depth == 1 && heatmap.options.stride >= 1 &&
+                      heatmap.values.size() == std::size_t(heatmap.width) * heatmap.height &&
+                      !heatmap.values.empty(),
+                  "a picture needs a heat map of a grid, or of one slice of an octree");
+  Box window = *heatmap.options.window;
+  window.depth = 1;
+  const auto unknown = float(map.levels().unknown);
+  const int step = heatmap.options.stride;
+  Box known;
+  for (int y = window.y; y < window.y + window.height; y += step) {
+    int first = window.x;
+    int last = window.x + window.width - 1;
+    while (first <= last && map.at({first, y, window.z}) == unknown) first += step;
+    while (first <= last && map.at({last, y, window.z}) == unknown) last -= step;
+    known = detail::hull(known, {first, y, last - first + 1, 1, window.z, 1});
+  }
+  if (known.empty()) return window;
+  return detail::intersection(window,
+                              detail::grown(known, std::max(known.width, known.height) / 40 + step + 1));
+}
+
+/// A free cell takes the value of the nearest free sample among the four around it.
+std::optional<float> value_at(const Map& map, const Heatmap& heatmap, int x, int y) {
+  const Box& window = *heatmap.options.window;
+  if (map.at({x, y, window.z}) >= kFreeBelow) return {};
+  const int stride = heatmap.options.stride;
+  std::optional<float> value;
+  int nearest = 2 * stride + 1;
+  for (int corner = 0; corner < 4 && nearest > 0; ++corner) {
+    const int column = std::min((x - window.x) / stride + corner % 2, heatmap.width - 1);
+    const int row = std::min((y - window.y) / stride + corner / 2, heatmap.height - 1);
+    const CellIndex cell{window.x + column * stride, window.y + row * stride, window.z};
+    const int distance = std::abs(cell.x - x) + std::abs(cell.y - y);
+    if (distance >= nearest || map.at(cell) >= kFreeBelow) continue;
+    nearest = distance;
+    value = heatmap.at(column, row);
+  }
+  return value;
+}
+
+Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& yaws,
+             const PictureOptions& options) {
+  const Box cells = explored_part(map, heatmap);
+  const std::optional<ScoredPose> best = best_free_pose(map, heatmap);
+  detail::Figure figure(
+      map, cells, [&](int x, int y) { return value_at(map, heatmap, x, y); }, best ? best->mi : 0, options);
+
+  const int spacing = std::max(2, std::max(cells.width, cells.height) / 40);
+  for (std::size_t i = 0; i < yaws.size(); ++i) {
+    const CellIndex cell = heatmap.cell(i);
+    if (cell.x % spacing != 0 || cell.y % spacing != 0 || heatmap.values[i] == 0 ||
+        map.at(cell) >= kFreeBelow)
+      continue;
+    Pose pose = heatmap.pose(map, i);
+    pose.yaw = yaws[i];
+    figure.arrow(pose, 0.7 * spacing);
+  }
+
+  std::string words = detail::text(beam_directions(heatmap.sensor, map.dimensions()).size(), " beams, ",
+                                   label(heatmap.sensor.range), " m");
+  if (map.dimensions() == 3) words += ", z = " + label(heatmap.pose(map, 0).z) + " m";
+  if (best && options.marks.empty()) {
+    words += "; best " + label(best->mi, 4) + " nats at " + place(best->pose);
+    figure.mark(best->pose, "best free pose");
+  }
+  figure.subtitle(best ? words : words + "; no cell is free");
+  return figure.finish();
+}
+
+}  // namespace
+
+Picture draw_heatmap(const Map& map, const Heatmap& heatmap, const PictureOptions& options) {
+  return draw(map, heatmap, {}, titled(options, "Mutual information of one scan"));
+}
+
+Picture draw_headings(const Map& map, const Headings& headings, const PictureOptions& options) {
+  detail::require(headings.yaw.size() == headings.heatmap.values.size(),
+                  "headings need one yaw for each value");
+  return draw(map, headings.heatmap, headings.yaw, titled(options, "Mutual information at the best heading"));
+}
+
+Picture draw_explanation(const Map& map, const Explanation& explanation, const PictureOptions& options) {
+  const CellIndex centre = map.grid().cell_at(explanation.pose.x, explanation.pose.y);
+  double top = 0;
+  for (const CellShare& share : explanation.cells) top = std::max(top, share.mi);
+  const double faintest = top / 1000;
+  Box cells{centre.x, centre.y, 1, 1};
+  for (const auto& [cell, share] : explanation.cells)
+    if (share > faintest) cells = detail::hull(cells, {cell.x, cell.y, 1, 1});
+  // With nothing to show, the walls around the pose are the answer.
+  cells = detail::grown(cells, std::max(top > 0 ? 10 : 100, std::max(cells.width, cells.height) / 20));
+
+  const auto share_at = [&](int x, int y) -> std::optional<float> {
+    const auto found = std::partition_point(
+        explanation.cells.begin(), explanation.cells.end(),
+        [&](const CellShare& share) { return std::pair(share.cell.y, share.cell.x) < std::pair(y, x); });
+    if (found == explanation.cells.end() || found->cell.x != x || found->cell.y != y || found->mi <= faintest)
+      return {};
+    return float(found->mi);
+  };
+  const PictureOptions used = titled(options, "Each cell's share of one scan");
+  detail::Figure figure(map, cells, share_at, top, used);
+  figure.subtitle(label(explanation.mi, 4) + " nats from " + place(explanation.pose) +
+                  (top > 0 ? "" : ": no beam reaches an uncertain cell"));
+  figure.mark(explanation.pose, "sensor");
+  return figure.finish();
+}
+
+}  // namespace fsmi

@@ -1,0 +1,163 @@
+#include "picture/figure.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iomanip>
+
+#include "map/common.hpp"
+
+namespace fsmi::detail {
+namespace {
+
+constexpr Colour kFaintInk{105, 105, 115};
+constexpr Colour kAccent{40, 225, 235};
+constexpr float kWallAbove = 0.65F;
+
+/// White when free, light grey when unknown, and nearly black when occupied.
+Colour grey_of(float occupancy) {
+  const auto level = std::uint8_t(occupancy <= 0.5F ? 252 - 84 * occupancy : 210 - 390 * (occupancy - 0.5F));
+  return {level, level, std::uint8_t(level + 3)};
+}
+
+/// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
+double round_number(double limit) {
+  const double power = std::pow(10.0, std::floor(std::log10(limit)));
+  return power * (limit >= 5 * power ? 5 : limit >= 2 * power ? 2 : 1);
+}
+
+int checked_size(const PictureOptions& options) {
+  require(options.size >= 100 && options.size <= 16384,
+          "a picture's size must be between 100 and 16384, not ", options.size);
+  require(!options.top || (std::isfinite(*options.top) && *options.top > 0),
+          "the top of the colour scale must be positive");
+  return options.size;
+}
+
+/// Whole pixels for each cell where that fits, so that cells stay square and even.
+double scale_for(const Box& cells, int size) {
+  const double scale = double(size) / std::max(cells.width, cells.height);
+  return scale >= 1 ? std::round(scale) : scale;
+}
+
+}  // namespace
+
+std::string label(double value, int digits) { return text(std::setprecision(digits), value); }
+
+Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, double top,
+               const PictureOptions& options)
+    : map_(map),
+      options_(options),
+      cells_(cells),
+      unit_(std::max(13, checked_size(options) / 45)),
+      scale_(scale_for(cells, options.size)),
+      frame_{int(1.5 * unit_), int(4.5 * unit_), std::max(int(cells.width * scale_), int(32 * unit_)),
+             std::max(int(cells.height * scale_), int(10 * unit_))},
+      area_{0, 0, std::max(1, int(cells.width * scale_)), std::max(1, int(cells.height * scale_))},
+      canvas_(frame_.x + frame_.width + int(6.5 * unit_), frame_.y + frame_.height + int(3.5 * unit_)) {
+  area_.x = frame_.x + (frame_.width - area_.width) / 2;
+  area_.y = frame_.y + (frame_.height - area_.height) / 2;
+  top = options.top.value_or(top > 1e-30 ? top : 1);
+  draw_cells(value_at, top);
+  draw_colour_bar(top);
+  draw_scale_bar_and_legend();
+  canvas_.text({double(frame_.x), 1.5 * unit_}, options.title, 1.45 * unit_);
+}
+
+void Figure::draw_cells(const ValueAt& value_at, double top) {
+  // Where a pixel holds several cells a wall wins, so that thin walls survive.
+  const int span = std::clamp(int(std::ceil(1 / scale_)), 1, 8);
+  const int block = std::max(1, int(scale_));
+  for (int row = 0; row < area_.height; row += block) {
+    for (int column = 0; column < area_.width; column += block) {
+      const int x = cells_.x + int(column / scale_);
+      const int y = cells_.y + int(row / scale_);
+      float wall = 0;
+      for (int i = 0; i < span * span; ++i)
+        wall = std::max(wall, map_.at({x + i % span, y + i / span, cells_.z}));
+      const std::optional<float> value = span > 1 && wall > kWallAbove ? std::nullopt : value_at(x, y);
+      canvas_.rectangle(
+          {area_.x + column, area_.y + area_.height - row - block, block, block},
+          value ? heat_colour(*value / top) : grey_of(wall > kWallAbove ? wall : map_.at({x, y, cells_.z})));
+    }
+  }
+}
+
+void Figure::draw_colour_bar(double top) {
+  const Box bar{frame_.x + frame_.width + int(1.2 * unit_), frame_.y, int(unit_), frame_.height};
+  for (int y = 0; y < bar.height; ++y)
+    canvas_.rectangle({bar.x, bar.y + y, bar.width, 1}, heat_colour(1 - double(y) / (bar.height - 1)));
+  const double step = round_number(top / 3);
+  for (int tick = 0; tick * step <= top * (1 + 1e-9); ++tick) {
+    const Point at{double(bar.x + bar.width), bar.y + (1 - tick * step / top) * (bar.height - 1) + 0.5};
+    canvas_.line(at, {at.x + 0.25 * unit_, at.y}, 1.2, kInk);
+    canvas_.text({at.x + 0.5 * unit_, at.y}, label(tick * step, 6), unit_);
+  }
+  canvas_.text({double(bar.x), bar.y - 1.3 * unit_}, "MI (nats)", unit_);
+}
+
+void Figure::draw_scale_bar_and_legend() {
+  const double metres = round_number(6 * unit_ / scale_ * map_.resolution());
+  const int pixels = int(std::lround(std::fmin(metres / map_.resolution() * scale_, frame_.width)));
+  const double y = frame_.y + frame_.height + 1.7 * unit_;
+  canvas_.rectangle({frame_.x, int(y - unit_ / 8), pixels, int(unit_ / 4)}, kInk);
+  canvas_.text({frame_.x + pixels + 0.5 * unit_, y}, label(metres, 6) + " m", unit_);
+  double x = frame_.x + 10.5 * unit_;
+  for (const auto& [name, occupancy] :
+       {std::pair{"occupied", 1.0F}, {"unknown", float(map_.levels().unknown)}}) {
+    canvas_.rectangle({int(x), int(y - 0.45 * unit_), int(0.9 * unit_), int(0.9 * unit_)},
+                      grey_of(occupancy));
+    canvas_.text({x + 1.3 * unit_, y}, name, unit_);
+    x += 6.5 * unit_;
+  }
+}
+
+Point Figure::point_of(const Pose& pose) const {
+  const Vector3 at = map_.dimensions() == 2 ? in_cells(map_.grid().info(), pose.x, pose.y)
+                                            : Vector3{within_reach(pose.x / map_.resolution()),
+                                                      within_reach(pose.y / map_.resolution())};
+  const auto near = [](double pixels) { return std::clamp(pixels, -1e6, 1e6); };
+  return {near(area_.x + (at.x - cells_.x) * scale_),
+          near(area_.y + area_.height - (at.y - cells_.y) * scale_)};
+}
+
+void Figure::subtitle(const std::string& words) {
+  canvas_.text({double(frame_.x), 3.2 * unit_}, words, unit_, 0, kFaintInk);
+}
+
+void Figure::draw_ring(Point centre) {
+  canvas_.ring(centre, 0.55 * unit_, 0.3 * unit_, kInk);
+  canvas_.ring(centre, 0.55 * unit_, 0.16 * unit_, kAccent);
+}
+
+void Figure::mark(const Pose& pose, const std::string& meaning) {
+  draw_ring(point_of(pose));
+  const Point entry{frame_.x + 24 * unit_, frame_.y + frame_.height + 1.7 * unit_};
+  draw_ring(entry);
+  canvas_.text({entry.x + 1.2 * unit_, entry.y}, meaning, unit_);
+}
+
+void Figure::arrow(const Pose& pose, double cells) {
+  const double yaw = pose.yaw - (map_.dimensions() == 2 ? map_.grid().info().origin.yaw : 0);
+  const double length = cells * scale_;
+  const auto along = [](Point from, double angle, double distance) {
+    return Point{from.x + distance * std::cos(angle), from.y - distance * std::sin(angle)};
+  };
+  const Point tip = along(point_of(pose), yaw, length / 2);
+  for (const auto& [turn, part] : {std::pair{0.0, 1.0}, {0.5, 0.35}, {-0.5, 0.35}})
+    canvas_.line(tip, along(tip, yaw + turn, -part * length), 0.07 * unit_, kPaper);
+}
+
+Picture Figure::finish() {
+  for (const auto& [thickness, colour] : {std::pair{0.26 * unit_, kInk}, {0.14 * unit_, kAccent}})
+    for (std::size_t i = 1; i < options_.trajectory.size(); ++i)
+      canvas_.line(point_of(options_.trajectory[i - 1]), point_of(options_.trajectory[i]), thickness, colour);
+  for (std::size_t i = 0; i < options_.marks.size(); ++i) {
+    const Point at = point_of(options_.marks[i]);
+    canvas_.line(at, at, 1.45 * unit_, kInk);
+    canvas_.line(at, at, 1.3 * unit_, kAccent);
+    canvas_.text(at, std::to_string(i + 1), 0.95 * unit_, 0.5);
+  }
+  return canvas_.take();
+}
+
+}  // namespace fsmi::detail

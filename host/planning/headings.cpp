@@ -1,0 +1,105 @@
+// Each direction around the circle gets one heat map, and a heading's value is a sliding sum of them.
+#include <algorithm>
+#include <cmath>
+
+#include "engine/state.hpp"
+#include "map/boxes.hpp"
+
+namespace fsmi {
+namespace {
+
+using detail::require;
+
+constexpr std::size_t kBeamMapFloats = std::size_t{1} << 26;  // larger jobs go tile by tile
+constexpr std::size_t kCellsInTask = 1024;
+
+struct BeamMaps {
+  const float* values;
+  std::size_t stride;
+  int directions;
+  int beams;  ///< consecutive directions in the sensor's view
+};
+
+/// For `count` cells from `first`: the largest sliding sum, and the direction at which it starts.
+void best_sums(const BeamMaps& maps, std::size_t first, std::size_t count, float* __restrict best,
+               int* __restrict start) {
+  const auto row = [&](int direction) {
+    return maps.values + direction % maps.directions * maps.stride + first;
+  };
+  double sums[kCellsInTask] = {};
+  for (int beam = 0; beam < maps.beams; ++beam) {
+    const float* values = row(beam);
+    for (std::size_t i = 0; i < count; ++i) sums[i] += values[i];
+  }
+  std::fill_n(best, count, -1.0F);
+  for (int direction = 0; direction < maps.directions; ++direction) {
+    const float* leaving = row(direction);
+    const float* entering = row(direction + maps.beams);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto sum = float(sums[i]);
+      start[i] += (direction - start[i]) & -int{sum > best[i]};
+      best[i] = std::max(best[i], sum);
+      sums[i] += entering[i] - leaving[i];
+    }
+  }
+}
+
+int directions_for(const Sensor& sensor) {
+  if (sensor.beams == 1) return 360;
+  if (sensor.fov >= 2 * kPi - 1e-9) return sensor.beams;
+  const double directions = std::round(2 * kPi * (sensor.beams - 1) / sensor.fov);
+  require(directions <= kMaxBeams, "beams this close make ", directions,
+          " directions in a circle; the limit is ", kMaxBeams);
+  return int(directions);
+}
+
+}  // namespace
+
+Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& options) {
+  State& state = *state_;
+  Headings result{blank_heatmap(sensor, options), {}, 0};
+  require(state.has_grid_kernel(state.scan_for(sensor), options) && sensor.directions.empty() &&
+              sensor.subset == 0 && sensor.mount.roll == 0 && sensor.mount.pitch == 0,
+          "best headings need a 2D grid, overlap sum, stride 1, and evenly spaced beams that are mounted "
+          "with a yaw at most");
+  result.directions = directions_for(sensor);
+  result.yaw.assign(result.heatmap.values.size(), float(std::remainder(options.yaw, 2 * kPi)));
+  const double spacing = 2 * kPi / result.directions;
+  const double first_beam = sensor.fov >= 2 * kPi - 1e-9 ? 0 : -spacing * (sensor.beams - 1) / 2;
+  const detail::Scan circle({result.directions, 2 * kPi, sensor.range}, map(), state.model);
+  const detail::Rotation rotation =
+      circle.frame(map(), planar_pose(0, 0, options.yaw + sensor.mount.yaw + first_beam)).rotation;
+
+  const Box window = *result.heatmap.options.window;
+  const int longest_side = std::max(1, int(std::sqrt(double(kBeamMapFloats) / result.directions)));
+  const int extent = std::max(window.width, window.height);
+  state.workers.begin(double(window.size()) * result.directions);
+  detail::for_each_tile(
+      window, detail::divide_up(extent, detail::divide_up(extent, longest_side)), [&](const Box& tile) {
+        const std::size_t stride =
+            tile.size() | 16;  // not a large power of two, which would thrash the cache
+        state.beam_maps.resize(std::max(state.beam_maps.size(), stride * result.directions));
+        state.backend->heatmap({circle, result.heatmap.options.method, rotation, tile, state.beam_maps.data(),
+                                std::size_t(tile.width), stride});
+        const BeamMaps maps{state.beam_maps.data(), stride, result.directions, sensor.beams};
+        state.workers.run(
+            detail::divide_up(tile.size(), kCellsInTask), [&](std::size_t task, int /*worker*/) {
+              const std::size_t first = task * kCellsInTask;
+              const std::size_t count = std::min(kCellsInTask, tile.size() - first);
+              float best[kCellsInTask];
+              int start[kCellsInTask] = {};
+              best_sums(maps, first, count, best, start);
+              for (std::size_t i = 0; i < count; ++i) {
+                const std::size_t cell = detail::offset_in(window, tile.x + int((first + i) % tile.width),
+                                                           tile.y + int((first + i) / tile.width));
+                result.heatmap.values[cell] = best[i];
+                result.yaw[cell] = float(std::remainder(options.yaw + spacing * start[i], 2 * kPi));
+              }
+            });
+      });
+  if (options.free_only) state.clear_unless_free(result.heatmap);
+  state.workers.finish();
+  return result;
+}
+
+}  // namespace fsmi

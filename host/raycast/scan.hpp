@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "fsmi/map.hpp"
+#include "fsmi/model.hpp"
+#include "fsmi/sensor.hpp"
+#include "raycast/frame.hpp"
+
+namespace fsmi::detail {
+
+/// A sensor, checked and worked out for one map and one resolved model.
+struct Scan {
+  Scan(const Sensor& sensor, const Map& map, const Model& model);
+
+  std::size_t beams() const { return directions.size(); }
+  Frame frame(const Map& map, const Pose& pose) const { return to_frame(map, pose, offset); }
+
+  double range;  ///< in metres
+  Vector3 offset;
+  std::vector<Vector3> directions;
+  std::vector<FixedDirection> fixed_directions;
+  RayRules rays{};
+  int longest_beam = 0;  ///< in cells
+  int radius = 0;        ///< no beam gets further than this along an axis, in cells
+};
+
+}  // namespace fsmi::detail

@@ -1,0 +1,118 @@
+#include "reference/backend.hpp"
+
+#include <map>
+#include <numeric>
+#include <tuple>
+
+#include "fsmi/beam.hpp"
+#include "reference/paper.hpp"
+#include "reference/trace.hpp"
+
+namespace fsmi::detail {
+namespace {
+
+class ReferenceBackend final : public MapBackend {
+ public:
+  ReferenceBackend(const Map& map, const Model& model, Workers& workers)
+      : map_(map), model_(model), workers_(workers) {}
+
+  void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
+    workers_.run(count, [&](std::size_t i, int /*worker*/) {
+      mi[i] = 0;
+      for (const Vector3& direction : scan.directions) mi[i] += value(trace(scan, frames[i], direction));
+      workers_.advance(scan.beams());
+    });
+  }
+
+  void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
+                  double* mi) override {
+    workers_.run(groups, [&](std::size_t group, int /*worker*/) {
+      std::map<std::tuple<int, int, int>, double> largest;
+      for (std::size_t i = starts[group]; i < starts[group + 1]; ++i) {
+        std::vector<CellShare> all;
+        shares(scan, frames[i], all);
+        for (const auto& [cell, share] : all) {
+          double& kept = largest[{cell.x, cell.y, cell.z}];
+          kept = std::max(kept, share);
+        }
+        workers_.advance(scan.beams());
+      }
+      mi[group] = 0;
+      for (const auto& entry : largest) mi[group] += entry.second;
+    });
+  }
+
+  void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {
+    for (const Vector3& direction : scan.directions) {
+      const reference::TracedBeam beam = trace(scan, frame, direction);
+      const std::vector<double> values = reference::cell_shares(beam.occupancy, beam.width, model_);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        if (values[i] > 0) shares.push_back({beam.cells[i], values[i]});
+    }
+  }
+
+  void heatmap(const HeatmapJob& job) override {
+    workers_.run(job.window.size(), [&](std::size_t index, int /*worker*/) {
+      const CellIndex cell{job.window.x + int(index % job.window.width),
+                           job.window.y + int(index / job.window.width)};
+      double sum = 0;
+      for (std::size_t i = 0; i < job.scan.beams(); ++i) {
+        const Vector3 direction = job.rotation(job.scan.directions[i]);
+        const double beam =
+            value(job.method == Method::sweep
+                      ? reference::trace_line(map_, cell, direction, job.scan.range)
+                      : reference::trace(map_, {cell.x + 0.5, cell.y + 0.5, 0}, direction, job.scan.range));
+        sum += beam;
+        *job.at(cell.x, cell.y, i) = float(job.beam_stride == 0 ? sum : beam);
+      }
+      workers_.advance(job.scan.beams());
+    });
+  }
+
+ private:
+  reference::TracedBeam trace(const Scan& scan, const Frame& frame, const Vector3& direction) const {
+    return reference::trace(map_, frame.position, frame.rotation(direction), scan.range);
+  }
+
+  double value(const reference::TracedBeam& beam) const {
+    const std::vector<double> shares = reference::cell_shares(beam.occupancy, beam.width, model_);
+    return std::accumulate(shares.begin(), shares.end(), 0.0);
+  }
+
+  const Map& map_;
+  Model model_;
+  Workers& workers_;
+};
+
+class ReferenceBatchBackend final : public BatchBackend {
+ public:
+  ReferenceBatchBackend(const Model& model, Workers& workers) : model_(model), workers_(workers) {}
+
+  void score(const BatchSlice& slice, RunMethod /*method*/, double* mi) override {
+    std::vector<std::size_t> starts{0};
+    for (std::size_t i = 0; i < slice.beams; ++i) starts.push_back(starts.back() + slice.run_counts[i]);
+    workers_.run(slice.beams, [&](std::size_t beam, int /*worker*/) {
+      std::vector<double> cells;
+      for (std::size_t i = starts[beam]; i < starts[beam + 1]; ++i)
+        cells.insert(cells.end(), slice.runs[i].length, slice.runs[i].occupancy);
+      mi[beam] = beam_information(cells, slice.widths[beam], model_);
+      workers_.advance(1);
+    });
+  }
+
+ private:
+  Model model_;
+  Workers& workers_;
+};
+
+}  // namespace
+
+std::unique_ptr<MapBackend> make_reference_backend(const Map& map, const Model& model, Workers& workers) {
+  return std::make_unique<ReferenceBackend>(map, model, workers);
+}
+
+std::unique_ptr<BatchBackend> make_reference_backend(const Model& model, Workers& workers) {
+  return std::make_unique<ReferenceBatchBackend>(model, workers);
+}
+
+}  // namespace fsmi::detail

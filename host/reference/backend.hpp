@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "backend/backend.hpp"
+
+namespace fsmi::detail {
+
+std::unique_ptr<MapBackend> make_reference_backend(const Map& map, const Model& model, Workers& workers);
+std::unique_ptr<BatchBackend> make_reference_backend(const Model& model, Workers& workers);
+
+}  // namespace fsmi::detail

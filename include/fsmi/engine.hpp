@@ -1,0 +1,80 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "fsmi/heatmap.hpp"
+#include "fsmi/planning.hpp"
+
+namespace fsmi {
+
+struct Scores {
+  std::vector<double> mi;  ///< in nats, in the order of the poses
+  Backend backend = Backend::automatic;
+};
+
+/// A map, prepared once and kept on its back end for many queries.
+/// One thread at a time may use an engine. Engines are independent, even when made from one map.
+class Engine {
+ public:
+  explicit Engine(Map map, const Options& options = {});
+  Engine(Engine&& other) noexcept;
+  Engine& operator=(Engine&& other) noexcept;
+  ~Engine();
+
+  const Map& map() const;
+  Backend backend() const;
+  /// Why Backend::automatic did not take the GPU; empty otherwise.
+  const std::string& fallback_reason() const;
+
+  /// The information of one scan at each pose.
+  Scores score(const std::vector<Pose>& poses, const Sensor& sensor = {}, Overlap overlap = Overlap::sum);
+  /// The same into mi[0…count). Once warm, it allocates nothing.
+  void score(const Pose* poses, std::size_t count, const Sensor& sensor, double* mi,
+             Overlap overlap = Overlap::sum);
+  /// The k highest-scoring poses, best first; of equals, the earlier.
+  std::vector<ScoredPose> best(const std::vector<Pose>& poses, std::size_t k, const Sensor& sensor = {});
+
+  Heatmap heatmap(const Sensor& sensor = {}, const HeatmapOptions& options = {});
+  /// The same into `result`, whose memory is reused.
+  void heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result);
+
+  /// The same shape and settings, all zero: to fill from a file, or piece by piece with `refresh`.
+  Heatmap blank_heatmap(const Sensor& sensor = {}, const HeatmapOptions& options = {});
+
+  PathScores score_paths(const std::vector<Path>& paths, const Sensor& sensor = {},
+                         const PathOptions& options = {});
+
+  /// Grids only: the best yaw at each cell. The sensor's beam spacing is rounded to divide the circle, and
+  /// headings are tried at that spacing from options.yaw.
+  Headings best_headings(const Sensor& sensor, const HeatmapOptions& options = {});
+
+  /// Up to k candidates, each adding the most to those before it and to the poses already `taken`, with
+  /// every cell counted once. `mi` is what it adds. The list ends early when nothing is left to add.
+  std::vector<ScoredPose> viewpoints(const std::vector<Pose>& candidates, std::size_t k,
+                                     const Sensor& sensor = {}, const std::vector<Pose>& taken = {});
+
+  Explanation explain(const Pose& pose, const Sensor& sensor = {}, Overlap overlap = Overlap::sum);
+
+  /// Changes the map as Grid::set and Octree::set do, and returns the box to pass to `refresh`.
+  Box update(const Box& region, std::vector<float> occupancy);
+  Box update(const Box& region, const std::vector<std::int8_t>& values);
+  Box update(const std::vector<Leaf>& leaves);
+  /// Recomputes the part of `heatmap` that the cells in `changed` can affect. A failure changes nothing.
+  void refresh(Heatmap& heatmap, const Box& changed);
+
+  /// Seconds that the GPU has spent in kernels since the engine was made; 0 on other back ends.
+  double kernel_seconds() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// One call for one query. In a loop, keep an Engine.
+Heatmap heatmap(const Map& map, const Sensor& sensor = {}, const Options& options = {});
+Scores score(const Map& map, const std::vector<Pose>& poses, const Sensor& sensor = {},
+             const Options& options = {});
+
+}  // namespace fsmi

@@ -1,0 +1,10 @@
+// The whole API, apart from the opt-in adapters <fsmi/octomap.hpp> and <fsmi/ros.hpp>.
+#pragma once
+
+#include "fsmi/baselines.hpp"
+#include "fsmi/beam.hpp"
+#include "fsmi/engine.hpp"
+#include "fsmi/error.hpp"
+#include "fsmi/io.hpp"
+#include "fsmi/picture.hpp"
+#include "fsmi/runs.hpp"

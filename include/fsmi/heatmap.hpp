@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "fsmi/map.hpp"
+#include "fsmi/options.hpp"
+#include "fsmi/sensor.hpp"
+
+namespace fsmi {
+
+enum class Method {
+  automatic,  ///< `sweep` where it applies, and `cast` otherwise
+  /// Cells share parallel lines, so the cost does not grow with the range.
+  /// Needs a grid, Overlap::sum, a stride of 1 and a sensor mounted without an offset in x or y.
+  sweep,
+  cast,  ///< every beam starts at its cell's centre, as in `score`
+};
+
+struct HeatmapOptions {
+  Method method = Method::automatic;
+  double yaw = 0;  ///< of every pose, in the world frame
+  Overlap overlap = Overlap::sum;
+  std::optional<Box> window = {};  ///< the cells to compute; all of the map's bounds if not set
+  int stride = 1;                  ///< compute every stride-th cell of the window along each axis
+  std::optional<double> z = {};    ///< octrees only: one slice at this height instead of the volume
+  bool free_only = false;          ///< leave 0 in cells that are not free, which saves most of the time in 3D
+};
+
+/// One scan's information for each cell, in nats.
+struct Heatmap {
+  int width = 0, height = 0, depth = 1;  ///< in samples
+  std::vector<float> values;             ///< x runs fastest, then y from the bottom row, then z
+  Sensor sensor;                         ///< as used
+  HeatmapOptions options;                ///< as used: `method` and `window` are filled in
+  Backend backend = Backend::automatic;  ///< the one that made it
+
+  float at(int x, int y, int z = 0) const { return values[(std::size_t(z) * height + y) * width + x]; }
+  /// The map cell, and the pose, behind values[index].
+  CellIndex cell(std::size_t index) const;
+  Pose pose(const Map& map, std::size_t index) const;
+};
+
+struct ScoredPose {
+  std::size_t index = 0;  ///< into the poses, or the heat map's values, that it was picked from
+  Pose pose;
+  double mi = 0;  ///< in nats
+};
+
+/// The highest value among free cells, if there is one. Unknown cells score more, but cannot be entered.
+std::optional<ScoredPose> best_free_pose(const Map& map, const Heatmap& heatmap);
+
+}  // namespace fsmi

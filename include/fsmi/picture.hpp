@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fsmi/planning.hpp"
+
+namespace fsmi {
+
+using Colour = std::array<std::uint8_t, 3>;  ///< sRGB
+
+struct Picture {
+  int width = 0, height = 0;
+  std::vector<Colour> pixels;  ///< top row first
+};
+
+struct PictureOptions {
+  std::string title = {};
+  int size = 1000;                    ///< about how many pixels the map's longer side gets
+  std::optional<double> top = {};     ///< of the colour scale, in nats; the largest value if not set
+  std::vector<Pose> trajectory = {};  ///< drawn as a line
+  std::vector<Pose> marks = {};       ///< drawn numbered from 1, in place of the best free pose
+};
+
+/// Information over the free cells, walls and unknown in greys, with a colour bar and a scale bar.
+/// It shows the explored part of a grid, or one slice of an octree, along the map's own axes.
+Picture draw_heatmap(const Map& map, const Heatmap& heatmap, const PictureOptions& options = {});
+
+/// The same, with arrows for the headings.
+Picture draw_headings(const Map& map, const Headings& headings, const PictureOptions& options = {});
+
+/// Each cell's share, around the pose. Grids only.
+Picture draw_explanation(const Map& map, const Explanation& explanation, const PictureOptions& options = {});
+
+/// Pictures in rows of `columns`.
+Picture storyboard(const std::vector<Picture>& pictures, int columns);
+
+/// The colour scale from 0 to 1. Its perceived lightness rises evenly.
+Colour heat_colour(double fraction);
+
+std::string encode_png(const Picture& picture);
+void save_png(const std::string& path, const Picture& picture);
+
+}  // namespace fsmi
