@@ -52,6 +52,9 @@ class MapBackend {
   /// The map has changed within `changed`.
   virtual void updated(const Box& /*changed*/) {}
   virtual double kernel_seconds() const { return 0; }
+
+  /// Set by a GPU back end when it leaves a job to the CPU.
+  bool used_host = false;
 };
 
 /// Consecutive beams of a BeamBatch.

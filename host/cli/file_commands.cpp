@@ -122,7 +122,7 @@ void run_heatmap(const Arguments& arguments) {
   if (arguments.old_map_file.empty()) {
     const Summary summary;
     engine.heatmap(sensor, options, heatmap);
-    summary.report(engine, describe(heatmap), scans_in(map, heatmap), sensor);
+    summary.report(map, heatmap.backend, describe(heatmap), scans_in(map, heatmap), sensor);
   } else {
     refresh(engine, heatmap, arguments);
   }
@@ -136,7 +136,7 @@ void run_headings(const Arguments& arguments) {
   Engine engine = arguments.make_engine();
   const Summary summary;
   const Headings headings = engine.best_headings(sensor, arguments.heatmap_options(engine.map()));
-  summary.report(engine, describe(headings.heatmap), double(headings.yaw.size()), {headings.directions});
+  summary.report(engine.map(), headings.heatmap.backend, describe(headings.heatmap), double(headings.yaw.size()), {headings.directions});
   report_best(engine.map(), headings.heatmap, headings.yaw);
   outputs.write([&](OutputFile& file) { write_headings(file, engine.map(), headings); });
 }

@@ -49,9 +49,8 @@ void run_score(const Arguments& arguments) {
   Engine engine = arguments.make_engine();
   note_mismatch(engine.map(), table.poses, table.has_z);
   const Summary summary;
-  const std::vector<double> mi =
-      engine.score(table.poses, sensor, arguments.overlap.value_or(Overlap::sum)).mi;
-  summary.report(engine, std::to_string(mi.size()) + " poses", double(mi.size()), sensor);
+  const auto [mi, backend] = engine.score(table.poses, sensor, arguments.overlap.value_or(Overlap::sum));
+  summary.report(engine.map(), backend, std::to_string(mi.size()) + " poses", double(mi.size()), sensor);
   report_best(engine.map(), table.poses, mi);
   print(table.header + ",mi\n");
   for (std::size_t i = 0; i < mi.size(); ++i) print(table.rows[i] + "," + csv_number(mi[i]) + "\n");
@@ -64,12 +63,12 @@ void run_path(const Arguments& arguments) {
   note_mismatch(engine.map(), table.paths.front(), table.has_z);
   const PathOptions options{arguments.step, arguments.overlap.value_or(Overlap::once), !table.has_yaw};
   const Summary summary;
-  const std::vector<PathScore> scores = engine.score_paths(table.paths, sensor, options).paths;
+  const auto [scores, backend] = engine.score_paths(table.paths, sensor, options);
   double scans = 0;
   for (std::size_t i = 0; i < scores.size(); ++i)
     scans +=
         options.step > 0 ? std::floor(scores[i].length / options.step) + 1 : double(table.paths[i].size());
-  summary.report(engine, std::to_string(scores.size()) + " paths", scans, sensor);
+  summary.report(engine.map(), backend, std::to_string(scores.size()) + " paths", scans, sensor);
   print("path,mi,length,mi_per_metre\n");
   for (std::size_t i = 0; i < scores.size(); ++i)
     print(csv_field(table.ids[i]) + "," + csv_number(scores[i].mi) + "," + csv_number(scores[i].length) +
@@ -92,7 +91,7 @@ void run_viewpoints(const Arguments& arguments) {
       arguments.taken_file.empty() ? std::vector<Pose>() : poses_in(arguments.taken_file);
   const Summary summary;
   const std::vector<ScoredPose> chosen = engine.viewpoints(candidates, arguments.count, sensor, taken);
-  summary.report(engine, std::to_string(candidates.size()) + " candidates", double(candidates.size()),
+  summary.report(map, engine.backend(), std::to_string(candidates.size()) + " candidates", double(candidates.size()),
                  sensor);
   if (chosen.size() < arguments.count)
     note("only " + std::to_string(chosen.size()) + " candidates add any information");

@@ -68,12 +68,12 @@ std::string describe(const Map& map, const Pose& pose) {
          (map.dimensions() == 3 ? ", z = " + csv_number(pose.z) : "") + ", yaw = " + csv_number(pose.yaw, 7);
 }
 
-void Summary::report(const Engine& engine, const std::string& what, double scans,
+void Summary::report(const Map& map, Backend backend, const std::string& what, double scans,
                      const Sensor& sensor) const {
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  const std::size_t beams = beam_directions(sensor, engine.map().dimensions()).size();
+  const std::size_t beams = beam_directions(sensor, map.dimensions()).size();
   std::fprintf(stderr, "%s, %zu beams a scan, on the %s back end: %.3g s, %.4g million beams a second\n",
-               what.c_str(), beams, name(engine.backend()), seconds, scans * double(beams) / seconds / 1e6);
+               what.c_str(), beams, name(backend), seconds, scans * double(beams) / seconds / 1e6);
 }
 
 }  // namespace fsmi::cli

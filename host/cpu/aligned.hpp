@@ -2,6 +2,9 @@
 
 #include <cstddef>
 #include <memory>
+#include <new>
+
+#include "map/huge_pages.hpp"
 
 namespace fsmi::detail {
 
@@ -12,23 +15,25 @@ constexpr int kMaxLanes = 16;
 class AlignedFloats {
  public:
   float* reserve(std::size_t count) {
-    if (count > capacity_) {
-      lines_.reset();
-      capacity_ = 0;
-      lines_.reset(
-          new Line[count / kMaxLanes + 1]);  // NOLINT(modernize-make-unique): that would touch every page
-      capacity_ = count;
-    }
-    return data();
+    if (count <= capacity_) return data_;
+    constexpr std::size_t kHugePage = 2 << 20;
+    const std::size_t alignment =
+        count * sizeof(float) >= kHugePage / 2 ? kHugePage : kMaxLanes * sizeof(float);
+    const std::size_t bytes = (count * sizeof(float) + alignment - 1) / alignment * alignment;
+    std::size_t room = bytes + alignment;
+    capacity_ = 0;
+    memory_.reset();
+    memory_.reset(new char[room]);  // NOLINT(modernize-make-unique): that would touch every page
+    void* start = memory_.get();
+    data_ = static_cast<float*>(std::align(alignment, bytes, start, room));
+    capacity_ = bytes / sizeof(float);
+    prefer_huge_pages(data_, bytes);
+    return data_;
   }
-  float* data() const { return reinterpret_cast<float*>(lines_.get()); }
 
  private:
-  struct alignas(sizeof(float) * kMaxLanes) Line {
-    float values[kMaxLanes];
-  };
-
-  std::unique_ptr<Line[]> lines_;
+  std::unique_ptr<char[]> memory_;
+  float* data_ = nullptr;
   std::size_t capacity_ = 0;
 };
 

@@ -5,53 +5,43 @@
 #include <numeric>
 
 #include "backend/heatmap_plan.hpp"
-#include "backend/run_caster.hpp"
 #include "backend/tables.hpp"
 #include "cpu/kernels.hpp"
 #include "cpu/share_tracer.hpp"
 #include "map/boxes.hpp"
 #include "map/cell_values.hpp"
+#include "map/prepared_map.hpp"
 
 namespace fsmi::detail {
 namespace {
 
 constexpr std::size_t kBeamsInTask = 2048;
-constexpr std::size_t kBeamsInRunPiece = 256;
+constexpr std::size_t kBeamsInBatchTask = 256;
+constexpr std::size_t kRunsInPiece = 1 << 20;
 constexpr std::size_t kBeamsInFloatSum = 1024;  // more would lose precision
 
 class CpuBackend final : public MapBackend {
  public:
   CpuBackend(const Map& map, const Model& model, Workers& workers)
-      : map_(map), tables_(model, map), workers_(workers) {
+      : map_(map), tables_(model, map), series_(model.delta_occ), workers_(workers) {
     for (int i = 0; i < workers.count(); ++i) scratch_.push_back(std::make_unique<Scratch>(map.dimensions()));
   }
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
     const BeamRules rules = tables_.rules(scan.beams());
     if (map_.map().dimensions() == 2) {
-      const GridScoring job{map_.grid_view(), lane_cells(), scan, rules};
+      const GridScoring job{map_.grid_view(), scan, rules, series_};
       sum_over_beams(scan, frames, count, mi,
-                     [&](const FixedFrame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
+                     [&](const Frame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
                        return score_on_grid(job, frame, first, end, scratch.kernel);
                      });
-      return;
+    } else {
+      const TreeView tree = map_.tree_view();
+      sum_over_beams(scan, frames, count, mi,
+                     [&](const Frame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
+                       return score_in_tree({tree, scan, rules}, frame, first, end, scratch);
+                     });
     }
-    const TreeView tree = map_.tree_view();
-    sum_over_beams(scan, frames, count, mi,
-                   [&](const FixedFrame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
-                     double sum = 0;
-                     for (; first < end; first += kBeamsInRunPiece) {
-                       RunPiece& piece = scratch.piece;
-                       piece.clear();
-                       piece.cast(tree, scan, rules, frame, first, std::min(end, first + kBeamsInRunPiece));
-                       double values[kBeamsInRunPiece];
-                       score_runs({piece.runs.data(), piece.run_counts.data(), piece.noise_rows.data(),
-                                   piece.run_counts.size(), scan.longest_beam, RunMethod::automatic, rules},
-                                  scratch.kernel, values);
-                       sum = std::accumulate(values, values + piece.run_counts.size(), sum);
-                     }
-                     return sum;
-                   });
   }
 
   void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
@@ -88,10 +78,7 @@ class CpuBackend final : public MapBackend {
     job.method == Method::sweep ? sweep(job, source) : cast(job, source);
   }
 
-  void updated(const Box& changed) override {
-    map_.updated(changed);
-    if (!lane_cells_.empty()) fill_lane_cells(changed);
-  }
+  void updated(const Box& changed) override { map_.updated(changed); }
 
  private:
   struct Scratch {
@@ -102,6 +89,37 @@ class CpuBackend final : public MapBackend {
     CellValues largest;
   };
 
+  double score_in_tree(const TreeCasting& job, const Frame& frame, std::size_t first, std::size_t end,
+                       Scratch& scratch) const {
+    const std::size_t at_once = std::max<std::size_t>(1, kRunsInPiece / job.scan.longest_beam);
+    double sum = 0;
+    for (RunPiece& piece = scratch.piece; first < end; first += at_once) {
+      piece.clear();
+      cast_in_tree(job, frame, first, std::min(end, first + at_once), piece, scratch.kernel);
+      double values[kBeamsInTask];
+      score_runs({piece.runs.data(), piece.beams.data(), piece.beams.size(), job.scan.longest_beam,
+                  RunMethod::automatic, job.rules, series_},
+                 scratch.kernel, values);
+      sum = std::accumulate(values, values + piece.beams.size(), sum);
+    }
+    return sum;
+  }
+
+  /// Orders the frames along a Z-curve, so that each finds its neighbour's cells in the cache.
+  void order_by_place(const Frame* frames, std::size_t count) {
+    order_.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Vector3& at = frames[i].position;
+      const std::uint32_t cell[] = {std::uint32_t(int(at.x)), std::uint32_t(int(at.y)),
+                                    std::uint32_t(int(at.z))};
+      std::uint64_t key = 0;
+      for (int bit = 14; bit >= 2; --bit)
+        for (const std::uint32_t coordinate : cell) key = 2 * key + (coordinate >> bit & 1);
+      order_[i] = {key, i};
+    }
+    std::sort(order_.begin(), order_.end());
+  }
+
   /// A task is several small scans, or a part of a large one.
   template <class SumOfBeams>
   void sum_over_beams(const Scan& scan, const Frame* frames, std::size_t count, double* mi,
@@ -109,34 +127,18 @@ class CpuBackend final : public MapBackend {
     const std::size_t parts = divide_up(scan.beams(), kBeamsInTask);
     const std::size_t parts_in_task = std::max<std::size_t>(1, kBeamsInTask / scan.beams());
     part_sums_.resize(count * parts);
+    order_by_place(frames, count);
     workers_.run(divide_up(count * parts, parts_in_task), [&](std::size_t task, int worker) {
       for (std::size_t i = task * parts_in_task; i < std::min(count * parts, (task + 1) * parts_in_task);
            ++i) {
         const std::size_t first = i % parts * kBeamsInTask;
         const std::size_t end = std::min(scan.beams(), first + kBeamsInTask);
-        part_sums_[i] = sum_of(to_fixed(frames[i / parts]), first, end, *scratch_[worker]);
+        part_sums_[i] = sum_of(frames[order_[i / parts].second], first, end, *scratch_[worker]);
         workers_.advance(end - first);
       }
     });
     for (std::size_t i = 0; i < count; ++i)
-      mi[i] = std::accumulate(&part_sums_[i * parts], &part_sums_[i * parts] + parts, 0.0);
-  }
-
-  const LaneCell* lane_cells() {
-    if (lane_cells_.empty()) {
-      const GridView grid = map_.grid_view();
-      lane_cells_.assign(grid.padded_size(), {tables_.gains.view()(grid.outside), 1});
-      fill_lane_cells(map_.map().bounds());
-    }
-    return lane_cells_.data();
-  }
-
-  void fill_lane_cells(const Box& box) {
-    const GridView grid = map_.grid_view();
-    const GainView gains = tables_.gains.view();
-    for (int y = box.y; y < box.y + box.height; ++y)
-      for (int x = box.x; x < box.x + box.width; ++x)
-        lane_cells_[grid.padded_index(x, y)].cell = gains(grid.at(x, y));
+      mi[order_[i].second] = std::accumulate(&part_sums_[i * parts], &part_sums_[i * parts] + parts, 0.0);
   }
 
   void cast(const HeatmapJob& job, const Box& source) {
@@ -185,10 +187,11 @@ class CpuBackend final : public MapBackend {
 
   PreparedMap map_;
   MapTables tables_;
+  GainSeries series_;
   Workers& workers_;
   std::vector<std::unique_ptr<Scratch>> scratch_;  ///< apart, so that threads share no cache line
   std::vector<double> part_sums_;
-  std::vector<LaneCell> lane_cells_;
+  std::vector<std::pair<std::uint64_t, std::size_t>> order_;
   std::vector<HeatmapBeam> beams_;
   AlignedFloats plane_memory_;
   RowPlanes row_planes_;
@@ -198,19 +201,18 @@ class CpuBackend final : public MapBackend {
 class CpuBatchBackend final : public BatchBackend {
  public:
   CpuBatchBackend(const Model& model, Workers& workers)
-      : tables_(model), workers_(workers), scratch_(workers.count()) {}
+      : tables_(model), series_(model.delta_occ), workers_(workers), scratch_(workers.count()) {}
 
   void score(const BatchSlice& slice, RunMethod method, double* mi) override {
     tables_.prepare(slice);
     const BeamRules rules = tables_.rules();
-    starts_.clear();
-    for (std::size_t beam = 0, run = 0; beam < slice.beams; run += slice.run_counts[beam++])
-      if (beam % kBeamsInRunPiece == 0) starts_.push_back(run);
-    workers_.run(starts_.size(), [&](std::size_t piece, int worker) {
-      const std::size_t first = piece * kBeamsInRunPiece;
-      const std::size_t beams = std::min(kBeamsInRunPiece, slice.beams - first);
-      score_runs({slice.runs + starts_[piece], slice.run_counts + first, &tables_.noise_rows()[first], beams,
-                  slice.longest_beam, method, rules},
+    beams_.resize(slice.beams);
+    for (std::size_t i = 0, run = 0; i < slice.beams; run += slice.run_counts[i++])
+      beams_[i] = {std::uint32_t(run), slice.run_counts[i], tables_.noise_rows()[i]};
+    workers_.run(divide_up(slice.beams, kBeamsInBatchTask), [&](std::size_t task, int worker) {
+      const std::size_t first = task * kBeamsInBatchTask;
+      const std::size_t beams = std::min(kBeamsInBatchTask, slice.beams - first);
+      score_runs({slice.runs, &beams_[first], beams, slice.longest_beam, method, rules, series_},
                  scratch_[worker], mi + first);
       workers_.advance(beams);
     });
@@ -218,9 +220,10 @@ class CpuBatchBackend final : public BatchBackend {
 
  private:
   BatchTables tables_;
+  GainSeries series_;
   Workers& workers_;
   std::vector<KernelScratch> scratch_;
-  std::vector<std::size_t> starts_;
+  std::vector<RunBeam> beams_;
 };
 
 }  // namespace

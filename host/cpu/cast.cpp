@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fsmi::detail::HWY_NAMESPACE {
 namespace {
 
-constexpr int kStepsBetweenChecks = 8;
+constexpr int kStepsBetweenChecks = 10;
 
 /// One beam, from the cells x…x + kLanes - 1 of any row.
 template <int kReach>
@@ -33,10 +33,8 @@ class Caster {
 
   FSMI_SHARED Floats value(int x, int y) const {
     const BeamRules& rules = casting_.rules;
-    const RowPlanes& planes = casting_.planes;
-    const float* occupancy = planes.occupancy + planes.index(x, y);
-    const float* hit_gain = planes.hit_gain + planes.index(x, y);
-    const float* pass_gain = planes.pass_gain + planes.index(x, y);
+    const Planes planes = casting_.planes;
+    const std::ptrdiff_t start = casting_.planes.index(x, y);
     Beam<Floats, kReach> beam(g_, space_);
     for (int k = end_of_free(x, y, 0); k < ray_.cells;) {
       const int end = lesser(k + kStepsBetweenChecks, ray_.cells);
@@ -44,14 +42,15 @@ class Caster {
         for (const CellOf<Floats> outside = splat_cell(planes.outside); k < end; ++k) beam.step(outside);
         if (planes.outside.occupancy == 0) k = ends_in_free_space(beam, k);
       } else {
-        for (; k < end; ++k) {
-          const std::ptrdiff_t at = offsets_[k];
-          beam.step({hn::LoadU(kFloats, occupancy + at), hn::LoadU(kFloats, hit_gain + at),
-                     hn::LoadU(kFloats, pass_gain + at)});
+        if (end - k == kStepsBetweenChecks) {
+          FSMI_UNROLL
+          for (int i = 0; i < kStepsBetweenChecks; ++i) beam.step(cell_at(planes, start + offsets_[k + i]));
+          k = end;
         }
+        for (; k < end; ++k) beam.step(cell_at(planes, start + offsets_[k]));
         // Once the noise cannot reach across them, more free cells change nothing.
         if (k >= rules.noise.reach &&
-            all_at_most(hn::LoadU(kFloats, occupancy + offsets_[k - 1]), hn::Zero(kFloats)))
+            all_at_most(cell_at(planes, start + offsets_[k - 1]).occupancy, hn::Zero(kFloats)))
           k = greater(k, end_of_free(x, y, k - rules.noise.reach));
       }
       if (beam.spent(rules)) break;
@@ -68,13 +67,12 @@ class Caster {
 
   /// A step before which all lanes are free, from step k on.
   FSMI_SHARED int end_of_free(int x, int y, int k) const {
-    const hn::RebindToSigned<FloatTag> ints;
     const hn::Rebind<Stretch, FloatTag> bytes;
     while (k < ray_.cells) {
       const CellIndex offset = ray_.cell(k);
       if (!on_grid(x, y, offset)) break;
       const Stretch* stretches = stretches_ + casting_.grid.padded_index(x + offset.x, y + offset.y);
-      const int free = hn::GetLane(hn::MinOfLanes(ints, hn::PromoteTo(ints, hn::LoadU(bytes, stretches))));
+      const int free = hn::GetLane(hn::MinOfLanes(kInts, hn::PromoteTo(kInts, hn::LoadU(bytes, stretches))));
       if (free <= 0) break;
       k += free;
     }

@@ -3,15 +3,18 @@
 
 #include "backend/backend.hpp"
 #include "cpu/aligned.hpp"
-#include "cpu/lane_cell.hpp"
+
 #include "cpu/planes.hpp"
 #include "model/beam_rules.hpp"
+#include "model/gain_series.hpp"
 #include "raycast/heatmap_beam.hpp"
+#include "raycast/run_piece.hpp"
 
 namespace fsmi::detail {
 
 /// One thread's memory.
-struct KernelScratch {
+struct alignas(64) KernelScratch {
+  std::vector<Run> runs;
   AlignedFloats taps;
   AlignedFloats cells;
   AlignedFloats results;
@@ -20,23 +23,33 @@ struct KernelScratch {
 
 struct GridScoring {
   GridView grid;
-  const LaneCell* cells;  ///< padded like the stretches
   const Scan& scan;
   BeamRules rules;
+  const GainSeries& gains;
 };
 
 /// The sum of a frame's beams first…end - 1.
-double score_on_grid(const GridScoring& job, const FixedFrame& frame, std::size_t first, std::size_t end,
+double score_on_grid(const GridScoring& job, const Frame& frame, std::size_t first, std::size_t end,
                      KernelScratch& scratch);
+
+struct TreeCasting {
+  const TreeView& tree;
+  const Scan& scan;
+  const BeamRules& rules;
+};
+
+/// Appends a frame's beams first…end - 1 to the piece.
+void cast_in_tree(const TreeCasting& job, const Frame& frame, std::size_t first, std::size_t end,
+                  RunPiece& piece, KernelScratch& scratch);
 
 struct RunScoring {
   const Run* runs;
-  const std::uint32_t* run_counts;
-  const float* noise_rows;
-  std::size_t beams;
+  const RunBeam* beams;
+  std::size_t beam_count;
   int longest_beam;
   RunMethod method;
   const BeamRules& rules;
+  const GainSeries& gains;
 };
 
 /// Each beam's value.

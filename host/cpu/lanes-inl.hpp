@@ -1,7 +1,7 @@
 // Evaluates unrelated beams side by side, one in each lane. Compiled once for each SIMD target.
 //
-// Scalar code feeds each lane a block of cells at a time, and may add that the last cell repeats. So each
-// beam skips and ends on its own, while the arithmetic stays in vectors.
+// A feed supplies a block of occupancies at a time, and may add that the last one repeats. So each beam skips
+// and ends on its own, while the arithmetic stays in vectors.
 #if defined(FSMI_CPU_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef FSMI_CPU_LANES_INL
 #undef FSMI_CPU_LANES_INL
@@ -9,105 +9,107 @@
 #define FSMI_CPU_LANES_INL
 #endif
 
-#include "cpu/lane_cell.hpp"
 #include "cpu/simd-inl.hpp"
+#include "model/gain_series.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fsmi::detail::HWY_NAMESPACE {
 
-constexpr int kBlockCells = 8;
-
-/// Where a lane's cell goes in a row, so that no shuffle has to cross a 128-bit block.
-constexpr int slot_of(int lane) { return kLanes < 4 ? lane : lane % 4 * (kLanes / 4) + lane / 4; }
-
-FSMI_SHARED CellOf<Floats> transposed(const LaneCell* row, Floats& counts) {
-  const float* floats = &row->cell.occupancy;
-  const Floats a = hn::Load(kFloats, floats);
-  const Floats b = hn::Load(kFloats, floats + kLanes);
-  const Floats c = hn::Load(kFloats, floats + std::ptrdiff_t{2} * kLanes);
-  const Floats d = hn::Load(kFloats, floats + std::ptrdiff_t{3} * kLanes);
-#if HWY_TARGET == HWY_SCALAR
-  counts = d;
-  return {a, b, c};
-#else
-  const Floats ac_low = hn::InterleaveLower(kFloats, a, c);
-  const Floats bd_low = hn::InterleaveLower(kFloats, b, d);
-  const Floats ac_high = hn::InterleaveUpper(kFloats, a, c);
-  const Floats bd_high = hn::InterleaveUpper(kFloats, b, d);
-  counts = hn::InterleaveUpper(kFloats, ac_high, bd_high);
-  return {hn::InterleaveLower(kFloats, ac_low, bd_low), hn::InterleaveUpper(kFloats, ac_low, bd_low),
-          hn::InterleaveLower(kFloats, ac_high, bd_high)};
-#endif
-}
-
-/// One lane's column of a block.
-struct LaneColumn {
-  LaneCell* top;
-  FSMI_SHARED LaneCell& operator[](int row) const { return top[std::ptrdiff_t{row} * kLanes]; }
-  FSMI_SHARED void fill(int first, const LaneCell& cell) const {
-    FSMI_UNROLL
-    for (int row = 0; row < kBlockCells; ++row) (*this)[first + row] = cell;
-  }
-};
+/// Rows of a block. A long block spreads the cost of feeding it, but is wasted on beams that end early.
+constexpr int kShortBlock = 8;
+constexpr int kLongBlock = 24;
 
 struct LaneBits {
-  const std::int32_t* counts;
+  Ints counts;
   FSMI_SHARED Floats operator()(int bit) const {
-    const hn::RebindToSigned<FloatTag> ints;
-    return hn::ConvertTo(kFloats, hn::And(hn::ShiftRightSame(hn::Load(ints, counts), bit), hn::Set(ints, 1)));
+    return hn::ConvertTo(kFloats, hn::ShiftRightSame(counts, bit) & ints(1));
   }
 };
 
-FSMI_SHARED unsigned lanes_above_zero(Floats values) {
-  std::uint8_t bits[8] = {};
-  hn::StoreMaskBits(kFloats, values > hn::Zero(kFloats), bits);
-  return bits[0] | unsigned{bits[1]} << 8;
+template <int kTerms>
+FSMI_SHARED void sum_gain_series(const GainSeries& series, const Floats* occupancy, int rows,
+                                 CellOf<Floats>* cells) {
+  const int last = (kTerms > 0 ? kTerms : series.terms) - 1;
+  for (int row = 0; row < rows; ++row) {
+    const Floats o = occupancy[row];
+    const Floats u = o - splat<Floats>(0.5F);
+    Floats even = splat<Floats>(series.even[last]);
+    Floats odd = splat<Floats>(series.odd[last]);
+    for (int i = last - 1; i >= 0; --i) {
+      even = mul_add(even, u * u, splat<Floats>(series.even[i]));
+      odd = mul_add(odd, u * u, splat<Floats>(series.odd[i]));
+    }
+    const Floats doubt = o * (splat<Floats>(1) - o);
+    cells[row] = {o, doubt * mul_add(u, odd, even), doubt * hn::NegMulAdd(u, odd, even)};
+  }
 }
 
-/// Writes the values of `count` beams, at most kLanes, to values[0…kLanes).
+HWY_NOINLINE inline void look_up_gains(const GainView& gains, const Floats* occupancy, int rows,
+                                       CellOf<Floats>* cells) {
+  for (int row = 0; row < rows; ++row) {
+    HWY_ALIGN float hit_gain[kLanes];
+    HWY_ALIGN float pass_gain[kLanes];
+    hn::Store(hn::Abs(occupancy[row]), kFloats, hit_gain);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const CellOf<float> cell = gains(hit_gain[lane]);
+      hit_gain[lane] = cell.hit_gain;
+      pass_gain[lane] = cell.pass_gain;
+    }
+    cells[row] = {occupancy[row], hn::Load(kFloats, hit_gain), hn::Load(kFloats, pass_gain)};
+  }
+}
+
+/// The value of each lane's beam.
 ///
-/// A Feeder has noise_row(), ended(), and feed(column, past_end). That writes its next kBlockCells cells, may
-/// spill over as many more, and returns how often the last of them repeats.
-template <int kReach, class Feeder>
-FSMI_SHARED void evaluate_lanes(Feeder* feeders, int count, const BeamRules& rules, Workspace<Floats> space,
-                                float* values) {
+/// A Feed has live(), the bits of the lanes with cells left, and feed(block, rows, live, past_end). That
+/// writes the next cells, may spill a short block beyond them, and returns how often the last of them
+/// repeats.
+template <int kReach, class Feed>
+FSMI_SHARED Floats evaluate_lanes(Feed& feed, const float* noise_rows, const BeamRules& rules,
+                                  const GainSeries& series, Workspace<Floats> space) {
   Taps<Floats, kReach> g(rules.noise.reach, space);
   const int reach = g.reach();
   FSMI_UNROLL
   for (int d = 0; d <= reach; ++d) {
-    HWY_ALIGN float weights[kLanes] = {};
-    for (int lane = 0; lane < count; ++lane) weights[lane] = rules.noise.weight(feeders[lane].noise_row(), d);
+    HWY_ALIGN float weights[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) weights[lane] = rules.noise.weight(noise_rows[lane], d);
     g[d] = hn::Load(kFloats, weights);
   }
   Beam<Floats, kReach> beam(g, space);
-  const LaneCell past_end{{0, 0, 0}, rules.clears};
-  alignas(64) LaneCell block[2 * kBlockCells][kLanes];
+  const Floats past_end =
+      splat<Floats>(rules.clears != 0 ? 0.0F : -0.0F);  // the sign marks a reading that does not count
 
-  unsigned to_clear = (1U << kLanes) - 1;
-  for (unsigned live = (1U << count) - 1; live != 0;) {
-    for (to_clear &= ~live; to_clear != 0; to_clear &= to_clear - 1)
-      LaneColumn{&block[0][slot_of(__builtin_ctz(to_clear))]}.fill(0, past_end);
-    to_clear = live;
-
-    HWY_ALIGN std::int32_t repeats[kLanes] = {};
-    int any_repeats = 0;
-    for (unsigned left = live; left != 0; left &= left - 1) {
-      const int lane = __builtin_ctz(left);
-      any_repeats |= repeats[lane] = feeders[lane].feed(LaneColumn{&block[0][slot_of(lane)]}, past_end);
-      live &= ~(unsigned{feeders[lane].ended()} << lane);
+  int rows = kShortBlock;
+  for (unsigned live = feed.live(); live != 0;) {
+    Floats block[kLongBlock + kShortBlock];
+    const Ints repeats = feed.feed(block, rows, live, past_end);
+    CellOf<Floats> cells[kLongBlock];
+    if (series.terms == GainSeries::kFewestTerms) {
+      sum_gain_series<GainSeries::kFewestTerms>(series, block, rows, cells);
+    } else if (series.terms > 0) {
+      sum_gain_series<0>(series, block, rows, cells);
+    } else {
+      look_up_gains(rules.gains, block, rows, cells);
     }
-
-    CellOf<Floats> cell;
-    for (int row = 0; row < kBlockCells; ++row) {
-      Floats counts;
-      cell = transposed(block[row], counts);
-      beam.step(cell, counts);
+    for (const CellOf<Floats>* cell = cells; cell != cells + rows;) {
+      FSMI_UNROLL
+      for (int i = 0; i < 4; ++i, ++cell) {
+        const Floats ignored =
+            hn::BitCast(kFloats, hn::BroadcastSignBit(hn::BitCast(kInts, cell->occupancy)));
+        beam.step(*cell, hn::AndNot(ignored, beam.worth(*cell)));
+      }
     }
-    if (any_repeats != 0)
-      beam.repeat(cell, Series<Floats>(cell.occupancy, bit_width(any_repeats), LaneBits{repeats}));
-    live &= lanes_above_zero(beam.at_stake(rules));
+    const CellOf<Floats>& last = cells[rows - 1];
+    if (!hn::AllTrue(kInts, repeats == ints(0))) {
+      const int most = hn::GetLane(hn::MaxOfLanes(kInts, repeats));
+      beam.repeat(last, Series<Floats>(last.occupancy, bit_width(most), LaneBits{repeats}));
+    }
+    live &= feed.live() & lane_bits(beam.at_stake(rules) > hn::Zero(kFloats));
+    const auto hazy = hn::And(last.occupancy > hn::Zero(kFloats), last.occupancy < splat<Floats>(0.2F));
+    rows = (live & lane_bits(hn::And(hazy, hn::RebindMask(kFloats, repeats == ints(0))))) != 0 ? kLongBlock
+                                                                                               : kShortBlock;
   }
-  hn::StoreU(hn::Max(beam.value(splat<Floats>(rules.clears)), hn::Zero(kFloats)), kFloats, values);
+  return hn::Max(beam.value(splat<Floats>(rules.clears)), hn::Zero(kFloats));
 }
 
 }  // namespace fsmi::detail::HWY_NAMESPACE

@@ -13,30 +13,42 @@ namespace {
 
 /// The fewest cells that are worth a closed form.
 int shortest_repeat(RunMethod method) {
-  return method == RunMethod::dense ? kMaxBeamCells : method == RunMethod::closed_form ? 1 : kBlockCells / 2;
+  return method == RunMethod::dense ? kMaxBeamCells : method == RunMethod::closed_form ? 1 : kShortBlock / 2;
 }
 
-class RunFeeder {
- public:
-  RunFeeder() = default;
-  FSMI_SHARED RunFeeder(const RunScoring& job, const Run* next, const Run* end, float noise_row)
-      : job_(&job), next_(next), end_(end), cell_{}, left_(0), fed_(0), noise_row_(noise_row) {}
+/// One lane's column of a block.
+struct LaneColumn {
+  float* top;
 
-  FSMI_SHARED float noise_row() const { return noise_row_; }
+  FSMI_SHARED void fill(int first, int end, float occupancy) const {
+    do {  // whole short blocks, which spares a branch
+      FSMI_UNROLL
+      for (int row = 0; row < kShortBlock; ++row) top[std::ptrdiff_t{first + row} * kLanes] = occupancy;
+    } while ((first += kShortBlock) < end);
+  }
+};
+
+/// One beam's runs.
+class RunReader {
+ public:
+  RunReader() = default;
+  FSMI_SHARED RunReader(const RunScoring& job, const Run* next, const Run* end)
+      : job_(&job), next_(next), end_(end) {}
+
   FSMI_SHARED bool ended() const { return left_ == 0 && next_ == end_; }
 
-  FSMI_SHARED int feed(LaneColumn column, const LaneCell& past_end) {
+  FSMI_SHARED int feed(LaneColumn column, int rows, float past_end) {
     const int reach = job_->rules.noise.reach;
-    for (int row = 0; row < kBlockCells;) {
+    for (int row = 0; row < rows;) {
       if (left_ == 0) {
         if (next_ == end_) {
-          column.fill(row, past_end);
+          column.fill(row, rows, past_end);
           return 0;
         }
         begin_run(reach);
       }
-      column.fill(row, cell_);
-      const int cells = lesser(left_, kBlockCells - row);
+      const int cells = lesser(left_, rows - row);
+      column.fill(row, row + cells, occupancy_);
       row += cells;
       fed_ += cells;
       left_ -= cells;
@@ -50,41 +62,59 @@ class RunFeeder {
  private:
   FSMI_SHARED void begin_run(int reach) {
     const Run run = *next_++;
-    cell_ = {job_->rules.gains(run.occupancy + 0.0F), 1};
+    occupancy_ = std::abs(run.occupancy);  // no -0
     // Once the noise cannot reach across them, more free cells change nothing.
     const bool shorten = run.occupancy == 0 && job_->method != RunMethod::dense;
     left_ = lesser(int(run.length), shorten ? reach : kMaxBeamCells);
     fed_ = 0;
   }
 
-  const RunScoring* job_;
-  const Run* next_;
-  const Run* end_;
-  LaneCell cell_;
-  int left_, fed_;  ///< cells of the current run
-  float noise_row_;
+  const RunScoring* job_ = nullptr;
+  const Run* next_ = nullptr;
+  const Run* end_ = nullptr;
+  float occupancy_ = 0;
+  int left_ = 0, fed_ = 0;  ///< cells of the current run
+};
+
+struct RunFeed {
+  RunReader lanes[kLanes];
+  unsigned unfinished = 0;
+
+  FSMI_SHARED unsigned live() const { return unfinished; }
+
+  FSMI_SHARED Ints feed(Floats* block, int rows, unsigned live, Floats past_end) {
+    for (int row = 0; row < rows; ++row) block[row] = past_end;
+    HWY_ALIGN std::int32_t repeats[kLanes] = {};
+    for (; live != 0; live &= live - 1) {
+      const int lane = __builtin_ctz(live);
+      repeats[lane] = lanes[lane].feed({reinterpret_cast<float*>(block) + lane}, rows, hn::GetLane(past_end));
+      unfinished &= ~(unsigned{lanes[lane].ended()} << lane);
+    }
+    return hn::Load(kInts, repeats);
+  }
 };
 
 template <int kReach>
 void score_beams(const RunScoring& job, KernelScratch& scratch, double* mi) {
   const Workspace<Floats> space = workspace(scratch.taps, job.rules);
-  const Run* next = job.runs;
-  for (std::size_t beam = 0; beam < job.beams;) {
-    RunFeeder feeders[kLanes];
-    std::size_t owners[kLanes];
+  for (std::size_t beam = 0; beam < job.beam_count;) {
+    RunFeed feed;
+    float noise_rows[kLanes] = {};
+    std::size_t owners[kLanes] = {};
     int count = 0;
-    for (; count < kLanes && beam < job.beams; ++beam) {
-      const Run* end = next + job.run_counts[beam];
+    for (; count < kLanes && beam < job.beam_count; ++beam) {
+      const Run* next = job.runs + job.beams[beam].first_run;
+      const Run* end = next + job.beams[beam].run_count;
       if (next != end) next += int{next->occupancy == 0};  // leading free cells add nothing
-      feeders[count] = RunFeeder(job, next, end, job.noise_rows[beam]);
-      owners[count] = beam;
       mi[beam] = 0;
-      count += int{next != end};
-      next = end;
+      if (next == end) continue;
+      feed.lanes[count] = RunReader(job, next, end);
+      noise_rows[count] = job.beams[beam].noise_row;
+      owners[count++] = beam;
     }
-    if (count == 0) return;
-    float values[kLanes];
-    evaluate_lanes<kReach>(feeders, count, job.rules, space, values);
+    feed.unfinished = (1U << count) - 1;
+    HWY_ALIGN float values[kLanes];
+    hn::Store(evaluate_lanes<kReach>(feed, noise_rows, job.rules, job.gains, space), kFloats, values);
     for (int lane = 0; lane < count; ++lane) mi[owners[lane]] = values[lane];
   }
 }

@@ -73,9 +73,7 @@ Strip copy_strip(const Sweeping& sweeping, int first_line, KernelScratch& scratc
     __builtin_prefetch(planes.pass_gain + ahead);
     std::ptrdiff_t at = planes.index(row, first_line + lines.rise(row));
     for (int vector = 0; vector < kVectors; ++vector, at += kLanes)
-      strip.cells_of(vector)[row] = {hn::LoadU(kFloats, planes.occupancy + at),
-                                     hn::LoadU(kFloats, planes.hit_gain + at),
-                                     hn::LoadU(kFloats, planes.pass_gain + at)};
+      strip.cells_of(vector)[row] = cell_at(planes, at);
   }
   for (int vector = 0; vector < kVectors; ++vector)
     strip.cells_of(vector)[strip.rows.first - 1] = strip.cells_of(vector)[strip.rows.last + 1] =

@@ -48,6 +48,7 @@ const detail::Scan& Engine::State::scan_for(const Sensor& sensor) {
     last_sensor = sensor;
     last_scan.emplace(sensor, map, model);
   }
+  backend->used_host = false;
   return *last_scan;
 }
 
@@ -91,6 +92,7 @@ void Engine::score(const Pose* poses, std::size_t count, const Sensor& sensor, d
 Scores Engine::score(const std::vector<Pose>& poses, const Sensor& sensor, Overlap overlap) {
   Scores scores{std::vector<double>(poses.size()), backend()};
   score(poses.data(), poses.size(), sensor, scores.mi.data(), overlap);
+  scores.backend = state_->used_backend();
   return scores;
 }
 

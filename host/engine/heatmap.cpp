@@ -191,6 +191,7 @@ void Engine::heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatma
   } else {
     state_->compute_by_scoring(result);
   }
+  result.backend = state_->used_backend();
   state_->workers.finish();
 }
 

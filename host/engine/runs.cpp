@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "backend/run_caster.hpp"
 #include "backend/tables.hpp"
 #include "cpu/backend.hpp"
+#include "cpu/run_caster.hpp"
 #include "cuda/backend.hpp"
 #include "engine/choose_backend.hpp"
 #include "model/scalar_steps.hpp"
@@ -86,6 +86,7 @@ Backend BeamScorer::backend() const { return state_->choice.backend; }
 
 std::vector<double> BeamScorer::score(const BeamBatch& batch, RunMethod method) {
   constexpr std::size_t kBeamsInSlice = 1 << 15;  // bounds the noise table
+  constexpr std::size_t kRunsInSlice = 1 << 24;
   require(batch.run_counts.size() == batch.size(), "the batch has ", batch.size(), " widths, but ",
           batch.run_counts.size(), " run counts");
   std::size_t declared = 0;
@@ -96,19 +97,19 @@ std::vector<double> BeamScorer::score(const BeamBatch& batch, RunMethod method) 
   std::vector<double> mi(batch.size());
   state_->workers.begin(double(batch.size()));
   const Run* runs = batch.runs.data();
-  for (std::size_t first = 0; first < batch.size(); first += kBeamsInSlice) {
-    detail::BatchSlice slice{runs,
-                             &batch.run_counts[first],
-                             &batch.widths[first],
-                             0,
-                             std::min(kBeamsInSlice, batch.size() - first),
-                             0};
-    for (std::size_t i = 0; i < slice.beams; ++i) {
-      slice.longest_beam = std::max(slice.longest_beam, checked_length(runs, slice.run_counts[i], first + i));
-      runs += slice.run_counts[i];
+  for (std::size_t first = 0; first < batch.size();) {
+    detail::BatchSlice slice{runs, &batch.run_counts[first], &batch.widths[first], 0, 0, 0};
+    for (;
+         first + slice.beams < batch.size() && slice.beams < kBeamsInSlice && slice.run_count < kRunsInSlice;
+         ++slice.beams) {
+      const std::uint32_t count = slice.run_counts[slice.beams];
+      slice.longest_beam =
+          std::max(slice.longest_beam, checked_length(runs + slice.run_count, count, first + slice.beams));
+      slice.run_count += count;
     }
-    slice.run_count = runs - slice.runs;
     state_->backend->score(slice, method, &mi[first]);
+    runs += slice.run_count;
+    first += slice.beams;
   }
   state_->workers.finish();
   return mi;

@@ -11,6 +11,9 @@ namespace fsmi {
 struct Engine::State {
   State(Map map, const Options& options);
 
+  /// The back end that did the work since the last scan_for.
+  Backend used_backend() const { return backend->used_host ? Backend::cpu : choice.backend; }
+
   /// The last sensor's scan is kept, since planners ask with the same one again and again.
   const detail::Scan& scan_for(const Sensor& sensor);
 

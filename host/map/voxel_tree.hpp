@@ -24,6 +24,17 @@ class VoxelTree {
   /// Writes leaves that lie in `region`, which lies within the bounds.
   void write(const std::vector<Leaf>& leaves, const Box& region);
 
+ /// The parts of the view's arrays that writes to a region can have changed.
+  struct Footprint {
+    struct Span {
+      std::size_t first, count;
+    };
+    Span blocks;
+    Span cubes;                 ///< in each octant's plane
+    std::vector<Span> entries;  ///< of the nodes
+  };
+  Footprint footprint(const Box& region) const;
+
  private:
   void lay_out_blocks(std::size_t leaf_count);
   Box blocks_under(const Box& voxels) const;

@@ -136,18 +136,32 @@ class Beam {
   FSMI_SHARED Beam(const Taps<V, kReach>& g, Workspace<V> space)
       : g_(g), pending_(g.reach(), space), behind_(g.reach(), space) {}
 
-  /// The next cell. Past the beam's end, give a free cell with `counts` set to BeamRules::clears.
-  FSMI_SHARED void step(const CellOf<V>& cell, V counts) {
-    advance(cell, (passed_.value + cell.hit_gain) * counts);
+  /// C_k: what a reading in the next cell is worth.
+  FSMI_SHARED V worth(const CellOf<V>& cell) const { return passed_.value + cell.hit_gain; }
+
+  /// The next cell. Past the beam's end, give a free one, worth nothing under NoReturn::ignored.
+  FSMI_SHARED void step(const CellOf<V>& cell) { step(cell, worth(cell)); }
+  FSMI_SHARED void step(const CellOf<V>& cell, V reading_worth) {
+    const V hit = survival_.value * cell.occupancy;
+    value_.add_products(reading_worth, mul_add(g_[0], hit, pending_[0]), hit, behind_[0]);
+    const int last = g_.reach() - 1;
+    FSMI_UNROLL
+    for (int d = 0; d < last; ++d) {
+      pending_[d] = mul_add(g_[d + 1], hit, pending_[d + 1]);
+      behind_[d] = mul_add(g_[d + 1], reading_worth, behind_[d + 1]);
+    }
+    pending_[last] = g_[last + 1] * hit;
+    behind_[last] = g_[last + 1] * reading_worth;
+    passed_.add(cell.pass_gain);
+    survival_.lose(cell.occupancy);
   }
-  FSMI_SHARED void step(const CellOf<V>& cell) { advance(cell, passed_.value + cell.hit_gain); }
 
   /// series.count more of the same cell, in closed form. The last `reach` steps must have had this cell.
   /// From then on the taps only shrink by q, or grow by pass_gain, with each step.
   FSMI_SHARED void repeat(const CellOf<V>& cell, const Series<V>& series) {
     const V hit = survival_.value * cell.occupancy;
     const V reading = mul_add(g_[0], hit, pending_[0]);
-    const V first = mul_add(passed_.value + cell.hit_gain, reading, hit * behind_[0]);
+    const V first = mul_add(worth(cell), reading, hit * behind_[0]);
     const V gained = series.count * cell.pass_gain;
     V tail = splat<V>(0);
     FSMI_UNROLL
@@ -186,21 +200,6 @@ class Beam {
   FSMI_SHARED V value(V clears) const { return mul_add(clears * passed_.value, unread(), value_.value); }
 
  private:
-  FSMI_SHARED void advance(const CellOf<V>& cell, V worth) {
-    const V hit = survival_.value * cell.occupancy;
-    value_.add_products(worth, mul_add(g_[0], hit, pending_[0]), hit, behind_[0]);
-    const int last = g_.reach() - 1;
-    FSMI_UNROLL
-    for (int d = 0; d < last; ++d) {
-      pending_[d] = mul_add(g_[d + 1], hit, pending_[d + 1]);
-      behind_[d] = mul_add(g_[d + 1], worth, behind_[d + 1]);
-    }
-    pending_[last] = g_[last + 1] * hit;
-    behind_[last] = g_[last + 1] * worth;
-    passed_.add(cell.pass_gain);
-    survival_.lose(cell.occupancy);
-  }
-
   const Taps<V, kReach>& g_;
   Taps<V, kReach> pending_;  ///< [d]: the probability that a hit so far is read d cells ahead
   Taps<V, kReach> behind_;   ///< [d]: what a hit d cells ahead earns from readings in the cells so far

@@ -32,6 +32,8 @@ GainTable::GainTable(double delta_occ) {
       ratios_.push_back(float(f / m));
       peak_ = std::max(peak_, float(f));
     }
+    // The pass gain at o = 1 - m is the hit gain at m.
+    steepest_pass_ = std::max({steepest_pass_, ratios_.back(), float(ratios_.end()[-2] * m / (1 - m))});
   }
 }
 

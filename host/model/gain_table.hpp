@@ -44,11 +44,12 @@ class GainTable {
   const std::vector<float>& values() const { return ratios_; }
   /// The most that either gain can be, and the most that pass_gain / occupancy can be.
   float peak() const { return peak_; }
-  float steepest_pass() const { return ratios_[1]; }
+  float steepest_pass() const { return steepest_pass_; }
 
  private:
   std::vector<float> ratios_;
   float peak_ = 0;
+  float steepest_pass_ = 0;
 };
 
 /// The same cell without a table.

@@ -98,6 +98,7 @@ Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& optio
             });
       });
   if (options.free_only) state.clear_unless_free(result.heatmap);
+  result.heatmap.backend = state.used_backend();
   state.workers.finish();
   return result;
 }

@@ -121,6 +121,7 @@ PathScores Engine::score_paths(const std::vector<Path>& paths, const Sensor& sen
       score.mi_per_metre = std::isfinite(score.mi / score.length) ? score.mi / score.length : 0;
     }
   }
+  result.backend = state.used_backend();
   state.workers.finish();
   return result;
 }

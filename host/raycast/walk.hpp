@@ -56,19 +56,22 @@ class BeamEnd {
   float depth_left_;
 };
 
-/// Writes a beam's runs, equal neighbours merged, and returns their end. There is room for ray.cells.
+/// Writes a beam's runs `stride` apart, equal neighbours merged, and returns their number: at most ray.cells.
 template <class View>
-FSMI_SHARED Run* cast_runs(const View& map, const Ray<View>& ray, const BeamRules& rules, Run* out) {
+FSMI_SHARED int cast_runs(const View& map, const Ray<View>& ray, const BeamRules& rules, Run* out, std::ptrdiff_t stride = 1) {
   Walk<View> walk(map, ray);
-  BeamEnd end(ray.cells, rules);
-  Run run = *out = end.clip(walk.next());
-  while (!end.reached()) {
+  int count = 0;
+  Run run;
+  for (BeamEnd end(ray.cells, rules); !end.reached();) {
     const Run next = end.clip(walk.next());
-    const bool same = bit_cast<std::uint32_t>(next.occupancy) == bit_cast<std::uint32_t>(run.occupancy);
-    out += same ? 0 : 1;
-    *out = run = {next.occupancy, next.length + (same ? run.length : 0)};
+    if (next.occupancy != run.occupancy && run.length > 0) {
+      out[stride * count++] = run;
+      run.length = 0;
+    }
+    run = {next.occupancy, run.length + next.length};
   }
-  return out + 1;
+  out[stride * count] = run;
+  return count + 1;
 }
 
 }  // namespace detail

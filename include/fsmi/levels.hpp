@@ -12,7 +12,7 @@ struct Levels {
   double free = 0;
   double occupied = 1;
   double unknown = 0.5;
-  std::optional<double> outside;  ///< beyond the map's bounds; `unknown` if not set
+  std::optional<double> outside = {};  ///< beyond the map's bounds; `unknown` if not set
 };
 
 }  // namespace fsmi

@@ -1,0 +1,110 @@
+#include <cfenv>
+#include <cfloat>
+
+#include "support/expect.hpp"
+#include "support/random_input.hpp"
+
+namespace fsmi::test {
+namespace {
+
+TEST(Engine, CastEqualsScoreAtTheCentres) {
+  Random random(7);
+  const Grid grid({23, 17, 0.1, planar_pose(3, -4, 0.7)}, random.grid(23, 17).occupancy());
+  Engine engine(grid);
+  const Heatmap heatmap = engine.heatmap({9, 2}, {Method::cast, 0.2});
+  std::vector<Pose> poses;
+  for (std::size_t i = 0; i < heatmap.values.size(); ++i) poses.push_back(heatmap.pose(grid, i));
+  EXPECT_TRUE(agree(std::vector<double>(heatmap.values.begin(), heatmap.values.end()),
+                    engine.score(poses, {9, 2}).mi));
+}
+
+TEST(Engine, SweepIsCloseToCast) {
+  Engine engine(two_rooms());
+  const Heatmap sweep = engine.heatmap({180});
+  const Heatmap cast = engine.heatmap({180}, {Method::cast});
+  ASSERT_EQ(sweep.options.method, Method::sweep);
+  double difference = 0;
+  double total = 0;
+  for (std::size_t i = 0; i < cast.values.size(); ++i) {
+    difference += std::abs(sweep.values[i] - cast.values[i]);
+    total += cast.values[i];
+  }
+  EXPECT_GT(difference, 0);
+  EXPECT_LT(difference, 0.015 * total);
+}
+
+TEST(Engine, AWindowEqualsThatPartOfTheWhole) {
+  Engine engine(two_rooms());
+  const Heatmap whole = engine.heatmap({16, 2 * kPi, 2});
+  const Heatmap part = engine.heatmap({16, 2 * kPi, 2}, {Method::sweep, 0, Overlap::sum, Box{31, 12, 20, 9}});
+  ASSERT_EQ(part.values.size(), 180U);
+  for (std::size_t i = 0; i < part.values.size(); ++i)
+    EXPECT_TRUE(agree(part.values[i], whole.at(part.cell(i).x, part.cell(i).y)));
+}
+
+TEST(Engine, TheBestPoseIsFreeThoughUnknownCellsScoreMore) {
+  const Heatmap result = heatmap(two_rooms(), {36});
+  const ScoredPose best = best_free_pose(two_rooms(), result).value();
+  EXPECT_LT(best.pose.x, 1.4);
+  EXPECT_EQ(two_rooms().occupancy()[best.index], 0);
+  EXPECT_LT(best.mi, result.at(0, 0));
+  const Grid unknown({2, 2, 1}, std::vector<float>(4, NAN));
+  EXPECT_FALSE(best_free_pose(unknown, heatmap(unknown)));
+}
+
+TEST(Engine, FreeOnlyLeavesTheOtherCellsAtZero) {
+  Random random(2);
+  for (const Map& map : {Map(two_rooms()), Map(random.octree(8))}) {
+    Engine engine(map);
+    HeatmapOptions options;
+    if (map.dimensions() == 3) options.z = 0.123;
+    Heatmap expected = engine.heatmap({4, 2 * kPi, 2, 2}, options);
+    for (std::size_t i = 0; i < expected.values.size(); ++i)
+      expected.values[i] *= map.at(expected.cell(i)) < kFreeBelow ? 1 : 0;
+    options.free_only = true;
+    EXPECT_EQ(engine.heatmap({4, 2 * kPi, 2, 2}, options).values, expected.values);
+  }
+}
+
+TEST(Engine, UtmOriginsGiveTheSameValues) {
+  const Grid near = two_rooms();
+  const Grid far({near.width(), near.height(), 0.1, planar_pose(691234.5, 9876543.25)}, near.occupancy());
+  std::vector<Pose> poses = free_poses(near, 7);
+  const std::vector<double> expected = score(near, poses, {16}).mi;
+  for (Pose& pose : poses) pose = planar_pose(pose.x + 691234.5, pose.y + 9876543.25);
+  EXPECT_TRUE(agree(score(far, poses, {16}).mi, expected));
+}
+
+TEST(Engine, LeavesTheFloatingPointModeAlone) {
+  heatmap(two_rooms(), {4}, on(Backend::cpu));
+  const volatile float least = FLT_MIN;
+  EXPECT_GT(least / 4, 0);
+}
+
+TEST(Engine, SaysWhyItIsNotOnTheGpu) {
+  if (!system_info().devices.empty()) GTEST_SKIP() << "there is a GPU";
+  const Engine engine(two_rooms());
+  EXPECT_EQ(engine.backend(), Backend::cpu);
+  EXPECT_THAT(engine.fallback_reason(), testing::HasSubstr("CUDA"));
+  EXPECT_TRUE(refuses<DeviceError>([] { Engine(two_rooms(), on(Backend::cuda)); }, engine.fallback_reason()));
+}
+
+TEST(Engine, RefusesBadInput) {
+  Engine engine(two_rooms());
+  const auto check = [&](const HeatmapOptions& options, const char* cause) {
+    return refuses([&] { engine.heatmap({}, options); }, cause);
+  };
+  EXPECT_TRUE(check({Method::sweep, 0, Overlap::once}, "use cast"));
+  EXPECT_TRUE(check({Method::cast, NAN}, "yaw"));
+  EXPECT_TRUE(check({Method::cast, 0, Overlap::sum, Box{90, 0, 11, 1}}, "window"));
+  EXPECT_TRUE(check({Method::cast, 0, Overlap::sum, {}, 0}, "stride"));
+  EXPECT_TRUE(check({Method::cast, 0, Overlap::sum, {}, 1, 1.0}, "2D grid"));
+  EXPECT_TRUE(refuses([&] { engine.score({{}, {0, INFINITY}}); }, "pose 1"));
+  EXPECT_TRUE(refuses([&] { engine.update(std::vector<Leaf>{}); }, "octree"));
+  EXPECT_TRUE(refuses([] { Engine(two_rooms(), on(Backend::cpu, {}, -1)); }, "threads"));
+  Heatmap unmade;
+  EXPECT_TRUE(refuses([&] { engine.refresh(unmade, {0, 0, 1, 1}); }, "heat map"));
+}
+
+}  // namespace
+}  // namespace fsmi::test
