@@ -43,6 +43,17 @@ if(NOT FSMI_HIGHWAY_HEADERS)
   endif()
 endif()
 
+function(fsmi_use_highway target)
+  # The kernels need vectors whose size is known at compile time, and gain nothing from the other targets here.
+  set(skipped HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)
+  target_compile_definitions(${target} PRIVATE "HWY_DISABLED_TARGETS=(${skipped})")
+  target_link_libraries(${target} PRIVATE ${FSMI_CORE_LIBRARIES})
+  if(FSMI_HIGHWAY_HEADERS)
+    target_include_directories(${target} SYSTEM PRIVATE ${FSMI_HIGHWAY_HEADERS})
+    target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC)
+  endif()
+endfunction()
+
 if(FSMI_IO)
   find_package(PNG 1.6 REQUIRED)
   find_package(yaml-cpp CONFIG QUIET)

@@ -1,2 +1,20 @@
-add_library(fsmi_gpu OBJECT absent.cpp)
+if(NOT FSMI_WITH_CUDA)
+  add_library(fsmi_gpu OBJECT absent.cpp)
+  fsmi_internal_target(fsmi_gpu)
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp *.cu)
+list(FILTER sources EXCLUDE REGEX "absent.cpp$")
+add_library(fsmi_gpu OBJECT ${sources})
 fsmi_internal_target(fsmi_gpu)
+target_link_libraries(fsmi_gpu PRIVATE CUDA::cudart_static)
+
+# The kernels are C++14 for the TX2's CUDA 10.2, but newer Thrusts insist on C++17.
+if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12)
+  set_target_properties(fsmi_gpu PROPERTIES CUDA_STANDARD 14)
+else()
+  set_target_properties(fsmi_gpu PROPERTIES CUDA_STANDARD 17)
+endif()
+set(flags -ftz=true $<$<BOOL:${FSMI_WERROR}>:-Werror=all-warnings>)
+target_compile_options(fsmi_gpu PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${flags}>")

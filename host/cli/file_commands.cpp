@@ -136,7 +136,8 @@ void run_headings(const Arguments& arguments) {
   Engine engine = arguments.make_engine();
   const Summary summary;
   const Headings headings = engine.best_headings(sensor, arguments.heatmap_options(engine.map()));
-  summary.report(engine.map(), headings.heatmap.backend, describe(headings.heatmap), double(headings.yaw.size()), {headings.directions});
+  summary.report(engine.map(), headings.heatmap.backend, describe(headings.heatmap),
+                 double(headings.yaw.size()), {headings.directions});
   report_best(engine.map(), headings.heatmap, headings.yaw);
   outputs.write([&](OutputFile& file) { write_headings(file, engine.map(), headings); });
 }

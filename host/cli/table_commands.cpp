@@ -91,8 +91,8 @@ void run_viewpoints(const Arguments& arguments) {
       arguments.taken_file.empty() ? std::vector<Pose>() : poses_in(arguments.taken_file);
   const Summary summary;
   const std::vector<ScoredPose> chosen = engine.viewpoints(candidates, arguments.count, sensor, taken);
-  summary.report(map, engine.backend(), std::to_string(candidates.size()) + " candidates", double(candidates.size()),
-                 sensor);
+  summary.report(map, engine.backend(), std::to_string(candidates.size()) + " candidates",
+                 double(candidates.size()), sensor);
   if (chosen.size() < arguments.count)
     note("only " + std::to_string(chosen.size()) + " candidates add any information");
   const bool flat = map.dimensions() == 2;

@@ -28,7 +28,8 @@ std::string describe(const Map& map, const Pose& pose);
 /// Times a computation, and reports it with its back end and speed.
 class Summary {
  public:
-  void report(const Map& map, Backend backend, const std::string& what, double scans, const Sensor& sensor) const;
+  void report(const Map& map, Backend backend, const std::string& what, double scans,
+              const Sensor& sensor) const;
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

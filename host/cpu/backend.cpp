@@ -57,6 +57,7 @@ class CpuBackend final : public MapBackend {
             sum += scratch.largest.raise(cell, share);
           });
           workers_.advance(scan.beams());
+          if (worker == 0) workers_.poll();  // one path may be the whole job
         }
         mi[group] = sum;
       });

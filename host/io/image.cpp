@@ -96,6 +96,7 @@ bool is_image(std::string_view bytes) {
 
 void check_image_size(std::string_view head) {
   if (is_netpbm(head)) check_netpbm_size(head);
+  if (is_png(head)) check_png_size(head);
   if (is_bmp(head)) check_bmp(head, false);
 }
 

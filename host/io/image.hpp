@@ -26,6 +26,7 @@ void check_image_size(std::string_view head);
 GreyImage decode_image(std::string_view bytes);
 
 GreyImage decode_png(std::string_view bytes);
+void check_png_size(std::string_view head);
 GreyImage decode_netpbm(std::string_view bytes);
 void check_netpbm_size(std::string_view head);
 

@@ -85,6 +85,11 @@ class PngReader {
 
 }  // namespace
 
+void check_png_size(std::string_view head) {
+  const auto* size = reinterpret_cast<png_const_bytep>(head.data()) + 16;  // the first chunk starts with it
+  if (head.size() >= 24) validate_grid_size(png_get_uint_32(size), png_get_uint_32(size + 4));
+}
+
 GreyImage decode_png(std::string_view bytes) { return PngReader(bytes).read(); }
 
 }  // namespace detail

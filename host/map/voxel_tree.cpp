@@ -196,26 +196,33 @@ void VoxelTree::compute_cubes(const Box& changed_blocks) {
 }
 
 VoxelTree::Footprint VoxelTree::footprint(const Box& region) const {
-  constexpr std::size_t kGapToBridge = std::size_t{64} * kNodeEntries;  // a small gap costs less than another copy
+  constexpr std::size_t kGapToBridge =
+      std::size_t{64} * kNodeEntries;  // a small gap costs less than another copy
   const auto span_of = [&](const Box& box) {
     const std::size_t first = offset_in(top_, box.x, box.y, box.z);
-    return Footprint::Span{first, offset_in(top_, box.x + box.width - 1, box.y + box.height - 1, box.z + box.depth - 1) - first + 1};
+    return Footprint::Span{
+        first,
+        offset_in(top_, box.x + box.width - 1, box.y + box.height - 1, box.z + box.depth - 1) - first + 1};
   };
   const Box blocks = blocks_under(region);
   Footprint footprint{span_of(blocks), span_of(intersection(grown(blocks, kLargestCube), top_)), {}};
 
   std::vector<Entry> nodes;
   const auto add_nodes = [&](const Entry* entries, int count) {
-    std::copy_if(entries, entries + count, std::back_inserter(nodes), [](Entry entry) { return entry >= kNodeBit; });
+    std::copy_if(entries, entries + count, std::back_inserter(nodes),
+                 [](Entry entry) { return entry >= kNodeBit; });
   };
   for (int z = blocks.z; z < blocks.z + blocks.depth; ++z)
-    for (int y = blocks.y; y < blocks.y + blocks.height; ++y) add_nodes(&blocks_[offset_in(top_, blocks.x, y, z)], blocks.width);
-  for (std::size_t done = 0; done < nodes.size();) add_nodes(&nodes_[std::size_t{nodes[done++] - kNodeBit} * kNodeEntries], kNodeEntries);
+    for (int y = blocks.y; y < blocks.y + blocks.height; ++y)
+      add_nodes(&blocks_[offset_in(top_, blocks.x, y, z)], blocks.width);
+  for (std::size_t done = 0; done < nodes.size();)
+    add_nodes(&nodes_[std::size_t{nodes[done++] - kNodeBit} * kNodeEntries], kNodeEntries);
   std::sort(nodes.begin(), nodes.end());
   for (const Entry node : nodes) {
     const std::size_t first = std::size_t{node - kNodeBit} * kNodeEntries;
     std::vector<Footprint::Span>& spans = footprint.entries;
-    if (spans.empty() || first > spans.back().first + spans.back().count + kGapToBridge) spans.push_back({first, 0});
+    if (spans.empty() || first > spans.back().first + spans.back().count + kGapToBridge)
+      spans.push_back({first, 0});
     spans.back().count = first + kNodeEntries - spans.back().first;
   }
   return footprint;

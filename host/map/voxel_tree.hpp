@@ -24,7 +24,7 @@ class VoxelTree {
   /// Writes leaves that lie in `region`, which lies within the bounds.
   void write(const std::vector<Leaf>& leaves, const Box& region);
 
- /// The parts of the view's arrays that writes to a region can have changed.
+  /// The parts of the view's arrays that writes to a region can have changed.
   struct Footprint {
     struct Span {
       std::size_t first, count;

@@ -76,7 +76,7 @@ class TreeWalk {
       axis.flip = axis.ray.step < 0 ? -1 : 0;
       axis.start = (axis.ray.start - tree.origin[a]) ^ axis.flip;
       axis.crossed = 0;
-      axis.first_inside = (axis.flip != 0 ? ~tree.high[a] : tree.low[a]) - axis.start;
+
       axis.last_inside =
           lesser((axis.flip != 0 ? ~tree.low[a] : tree.high[a]) - axis.start, axis.ray.horizon());
       octant_ |= axis.flip & (1 << a);
@@ -100,20 +100,17 @@ class TreeWalk {
     int flip;
     int start;
     int crossed;
-    int first_inside, last_inside;  ///< the values of `crossed` within the bounds
+    int last_inside;  ///< the last value of `crossed` that is not beyond the bounds
 
     FSMI_SHARED int voxel() const { return (start + crossed) ^ flip; }
   };
 
   FSMI_SHARED Run next(bool skip_any) {
-    int beyond = 0;
-    int before = 0;
+    int outside = 0;
     FSMI_UNROLL
-    for (const Axis& axis : axes_) {
-      beyond |= axis.last_inside - axis.crossed;
-      before |= axis.crossed - axis.first_inside;
-    }
-    if ((beyond | before) < 0) return next_outside(beyond < 0, skip_any);
+    for (int a = 0; a < 3; ++a)
+      outside |= (axes_[a].voxel() - tree_.low[a]) | (tree_.high[a] - axes_[a].voxel());
+    if (outside < 0) return next_outside(skip_any);
 
     Region region = tree_.region_at(axes_[0].voxel(), axes_[1].voxel(), axes_[2].voxel(), octant_);
     if (!skip_any && region.occupancy != 0) region = {region.occupancy, 0, 1};
@@ -126,15 +123,18 @@ class TreeWalk {
     return {region.occupancy, advance_to(exit)};
   }
 
-  FSMI_SHARED Run next_outside(bool for_good, bool skip_any) {
+  FSMI_SHARED Run next_outside(bool skip_any) {
     const bool skip = skip_any || tree_.outside == 0;
-    if (skip && for_good) return {tree_.outside, kMaxBeamCells};
     std::int64_t time = INT64_MAX;
     FSMI_UNROLL
-    for (const Axis& axis : axes_) {
-      const int horizon = axis.ray.horizon();
-      const int entry = axis.crossed < axis.first_inside ? axis.first_inside - 1 : horizon;
-      time = lesser(time, axis.ray.time_of(lesser(skip ? entry : axis.crossed, horizon)));
+    for (int a = 0; a < 3; ++a) {
+      const Axis& axis = axes_[a];
+      if (skip && axis.crossed > axis.last_inside) return {tree_.outside, kMaxBeamCells};
+      const int to_enter = greater(tree_.low[a] - axis.voxel(), axis.voxel() - tree_.high[a]);
+      const int crossing = !skip          ? axis.crossed
+                           : to_enter > 0 ? axis.crossed + to_enter - 1
+                                          : axis.last_inside;
+      time = lesser(time, axis.ray.time_of(lesser(crossing, axis.ray.horizon())));
     }
     return {tree_.outside, advance_to(time)};
   }

@@ -24,7 +24,9 @@ class Agreement : public testing::TestWithParam<Variant> {
 
   /// Calls check(random, model) for each algorithm, `cases` times a round.
   static void for_models(int cases, const std::function<void(Random&, const Model&)>& check) {
-    for (int seed = 0; seed < 3 * cases * GetParam().rounds && !HasFailure(); ++seed) {
+    const char* asked = std::getenv("FSMI_TEST_ROUNDS");  // fewer under slow tools, or more for a long search
+    const int rounds = asked != nullptr ? std::max(1, std::atoi(asked)) : GetParam().rounds;
+    for (int seed = 0; seed < 3 * cases * rounds && !HasFailure(); ++seed) {
       SCOPED_TRACE("seed " + std::to_string(seed));
       Random random(seed);
       check(random, random.model(kAlgorithms[seed % 3]));

@@ -11,7 +11,7 @@ std::vector<Variant> variants() {
 #else
   std::vector<Variant> all;
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
-    all.push_back({hwy::TargetName(target), on(Backend::cpu), 8, [target](bool active) {
+    all.push_back({hwy::TargetName(target), on(Backend::cpu), 4, [target](bool active) {
                      hwy::SetSupportedTargetsForTest(active ? target : 0);
                      if (active) ASSERT_EQ(system_info().simd, hwy::TargetName(target));
                    }});

@@ -1,0 +1,193 @@
+#include "cuda/backend.hpp"
+
+#include "cpu/backend.hpp"
+#include "cuda/cells_once.hpp"
+#include "cuda/heatmaps.hpp"
+#include "model/check.hpp"
+
+namespace fsmi::detail {
+namespace cuda {
+namespace {
+
+/// Makes a session's device current, and waits for what a failed call may have left on its streams.
+class Call {
+ public:
+  Call(int device, Session& session) : scope_(device) { session.wait(); }
+
+ private:
+  DeviceScope scope_;
+};
+
+class CudaBackend final : public MapBackend {
+ public:
+  CudaBackend(const Map& map, const Options& options, Workers& workers)
+      : device_(options.device),
+        route_(options.route),
+        session_(options, workers),
+        map_(map),
+        tables_(options.model, map),
+        resident_(map_),
+        sums_(session_, map_),
+        once_(session_, resident_, tables_),
+        heatmaps_(session_) {
+    session_.upload_tables(tables_.gains, tables_.noise);
+    resident();
+  }
+
+  void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
+    if (too_slow(scan)) return host().score(scan, frames, count, mi);
+    sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.download(mi + first); });
+  }
+
+  std::vector<Ranked> best(const Scan& scan, const Frame* frames, std::size_t count, std::size_t k) override {
+    if (too_slow(scan)) return host().best(scan, frames, count, k);
+    std::vector<Ranked> ranking;
+    sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.append_best(k, first, ranking); });
+    keep_best(ranking, k);
+    return ranking;
+  }
+
+  void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
+                  double* mi) override {
+    const Call call(device_, session_);
+    // Runs do not say which cells they are, so this needs the map on the device.
+    if (resident() == nullptr || session_.too_slow(CellsOnce::cost_of(scan, tables_.rules(1))))
+      return host().score_once(scan, frames, starts, groups, mi);
+    once_.compute(scan, frames, starts, groups, mi);
+  }
+
+  // One pose's list of cells is less work than fetching it from the device.
+  void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {
+    host().shares(scan, frame, shares);
+  }
+
+  void heatmap(const HeatmapJob& job) override {
+    const Call call(device_, session_);
+    const Grid& grid = map_.map().grid();
+    const BeamRules rules = session_.on_device(tables_.rules(job.scan.beams()));
+    if (heatmaps_.tile_side(job, grid.bounds()) == 0 || session_.too_slow(Heatmaps::cost_of(job, rules)))
+      return host().heatmap(job);
+    heatmaps_.compute(job, grid, resident() != nullptr ? resident_.occupancy(session_.stream()) : nullptr,
+                      rules);
+  }
+
+  void updated(const Box& changed) override {
+    map_.updated(changed);
+    resident_.updated(changed);
+    if (host_) host_->updated(changed);
+  }
+
+  double kernel_seconds() const override { return session_.kernel_seconds(); }
+
+ private:
+  bool too_slow(const Scan& scan) const {
+    return session_.too_slow(Cost::of_beams(tables_.rules(1), scan.longest_beam, 2));
+  }
+
+  MapBackend& host() {
+    if (!host_) host_ = make_cpu_backend(map_.map(), tables_.model, session_.workers());
+    used_host = true;
+    return *host_;
+  }
+
+  /// Null on the run-length route.
+  ResidentMap* resident() {
+    if (route_ == Route::runs) return nullptr;
+    if (resident_.bytes() <= session_.map_bytes()) return &resident_;
+    if (route_ == Route::resident)
+      throw DeviceError(text("CUDA: the map needs ", resident_.bytes(), " bytes on the device, but may have ",
+                             session_.map_bytes(), "; use the route `runs`, or allow more device_memory"));
+    resident_.release();
+    return nullptr;
+  }
+
+  template <class Take>
+  void sum_in_chunks(const Scan& scan, const Frame* frames, std::size_t count, Take take) {
+    const Call call(device_, session_);
+    for (std::size_t first = 0; first < count; first += sums_.most_frames()) {
+      sums_.compute(
+          {scan, frames + first, std::min(sums_.most_frames(), count - first), tables_.rules(scan.beams())},
+          resident());
+      take(first);
+    }
+  }
+
+  int device_;
+  Route route_;
+  Session session_;
+  PreparedMap map_;
+  MapTables tables_;
+  ResidentMap resident_;
+  ScanSums sums_;
+  CellsOnce once_;
+  Heatmaps heatmaps_;
+  std::unique_ptr<MapBackend> host_;
+};
+
+class CudaBatchBackend final : public BatchBackend {
+ public:
+  CudaBatchBackend(const Options& options, Workers& workers)
+      : device_(options.device),
+        model_(options.model),
+        session_(options, workers),
+        tables_(model_),
+        pipeline_(session_) {}
+
+  void score(const BatchSlice& slice, RunMethod method, double* mi) override {
+    const Call call(device_, session_);
+    tables_.prepare(slice);
+    Cost cost = Cost::of_beams(tables_.rules(), slice.longest_beam);
+    // A run takes `reach` steps and a series, however long it is.
+    const double most_runs = *std::max_element(slice.run_counts, slice.run_counts + slice.beams);
+    cost.cells = std::min(cost.cells, most_runs * (cost.reach + 8)) + most_runs + 1;
+    if (session_.too_slow(cost))
+      return make_cpu_backend(model_, session_.workers())->score(slice, method, mi);
+
+    session_.stream().clear(sums_.reserve(slice.beams), slice.beams);
+    session_.upload_tables(tables_.gains(), tables_.noise());
+    const BeamRules rules = session_.on_device(tables_.rules());
+    const ScoreRuns job{{}, {}, {}, {}, rules, sums_.data(), 1, Session::scale_for(rules, 1)};
+    const Run* runs = slice.runs;
+    for (std::size_t first = 0, end = 0; first < slice.beams; first = end) {
+      std::size_t run_count = 0;
+      do {
+        run_count += slice.run_counts[end++];
+      } while (end < slice.beams && run_count < pipeline_.most_runs() &&
+               end - first < session_.most_threads(cost));
+      const RunPipeline::Chunk chunk = pipeline_.stage(run_count, end - first);
+      std::copy_n(runs, run_count, chunk.runs);
+      std::copy_n(slice.run_counts + first, end - first, chunk.run_counts);
+      std::copy_n(&tables_.noise_rows()[first], end - first, chunk.noise_rows);
+      pipeline_.submit(job, first, cost);
+      runs += run_count;
+    }
+    session_.wait();
+    host_sums_.resize(slice.beams);
+    session_.stream().download(host_sums_.data(), sums_.data(), slice.beams);
+    for (const FixedSum sum : host_sums_) *mi++ = double(sum) / job.scale;
+  }
+
+ private:
+  int device_;
+  Model model_;
+  Session session_;
+  BatchTables tables_;
+  RunPipeline pipeline_;
+  DeviceArray<FixedSum> sums_;
+  std::vector<FixedSum> host_sums_;
+};
+
+}  // namespace
+}  // namespace cuda
+
+std::unique_ptr<MapBackend> make_cuda_backend(const Map& map, const Options& options, Workers& workers) {
+  const cuda::DeviceScope scope(cuda::Session::checked_device(options));
+  return std::make_unique<cuda::CudaBackend>(map, options, workers);
+}
+
+std::unique_ptr<BatchBackend> make_cuda_backend(const Options& options, Workers& workers) {
+  const cuda::DeviceScope scope(cuda::Session::checked_device(options));
+  return std::make_unique<cuda::CudaBatchBackend>(options, workers);
+}
+
+}  // namespace fsmi::detail

@@ -1,0 +1,95 @@
+#include "cuda/resident_map.hpp"
+
+#include "map/boxes.hpp"
+#include "map/voxel_tree.hpp"
+
+namespace fsmi::detail::cuda {
+namespace {
+
+/// With room for the nodes that updates add.
+std::size_t node_capacity(const TreeView& tree) {
+  return (std::size_t(tree.node_count) * 5 / 4 + 64) * kNodeEntries;
+}
+
+/// Uploads a box of an array that is `all`, slice by slice.
+template <class T>
+void upload_box(T* device, const T* host, const Box& all, const Box& box, Stream& stream) {
+  for (int z = box.z; z < box.z + box.depth && !box.empty(); ++z) {
+    const std::size_t start = offset_in(all, box.x, box.y, z);
+    stream.copy_rows(device + start, all.width, host + start, all.width, box.width, box.height,
+                     cudaMemcpyHostToDevice);
+  }
+}
+
+}  // namespace
+
+std::size_t ResidentMap::bytes() const {
+  if (host_.map().dimensions() == 2) return 8 * host_.grid_view_without_stretches().padded_size();
+  const TreeView tree = host_.tree_view();
+  return node_capacity(tree) * sizeof(Entry) + (sizeof(Entry) + 8) * tree.block_count;
+}
+
+void ResidentMap::updated(const Box& changed) {
+  stale_cells_ = hull(stale_cells_, changed);
+  stale_stretches_ = hull(stale_stretches_, changed);
+}
+
+void ResidentMap::release() {
+  tree_bounds_.reset();
+  blocks_.release();
+  nodes_.release();
+  cubes_.release();
+}
+
+const float* ResidentMap::occupancy(Stream& stream) {
+  const Grid& grid = host_.map().grid();
+  upload_box(occupancy_.reserve(grid.occupancy().size()), grid.occupancy().data(), grid.bounds(),
+             stale_cells_, stream);
+  stale_cells_ = {};
+  return occupancy_.data();
+}
+
+GridView ResidentMap::grid_view(Stream& stream) {
+  GridView grid = host_.grid_view();
+  if (!margins_sent_) {
+    stretches_.assign(grid.stretches, 4 * grid.padded_size(), stream);
+    margins_sent_ = true;
+  } else if (!stale_stretches_.empty()) {
+    const Box planes{
+        -kGridMargin, -kGridMargin, grid.width + 2 * kGridMargin, grid.height + 2 * kGridMargin, 0, 4};
+    upload_box(stretches_.data(), grid.stretches, planes,
+               intersection(grown(stale_stretches_, kLongestStretch), planes), stream);
+  }
+  stale_stretches_ = {};
+  grid.occupancy = occupancy(stream);
+  grid.stretches = stretches_.data();
+  return grid;
+}
+
+TreeView ResidentMap::tree_view(Stream& stream) {
+  const VoxelTree& source = VoxelTree::of(host_.map().octree());
+  TreeView tree = source.view();
+  const std::size_t entries = std::size_t(tree.node_count) * kNodeEntries;
+  if (!tree_bounds_ || tree_bounds_->size() != source.bounds().size() || entries > nodes_.capacity()) {
+    tree_bounds_.reset();
+    blocks_.assign(tree.blocks, tree.block_count, stream);
+    cubes_.assign(tree.cubes, std::size_t{8} * tree.block_count, stream);
+    stream.upload(nodes_.reserve(node_capacity(tree)), tree.nodes, entries);
+    tree_bounds_ = source.bounds();
+  } else if (!stale_cells_.empty()) {
+    const VoxelTree::Footprint changed = source.footprint(stale_cells_);
+    stream.upload(blocks_.data() + changed.blocks.first, tree.blocks + changed.blocks.first,
+                  changed.blocks.count);
+    stream.copy_rows(cubes_.data() + changed.cubes.first, tree.block_count, tree.cubes + changed.cubes.first,
+                     tree.block_count, changed.cubes.count, 8, cudaMemcpyHostToDevice);
+    for (const auto& [first, count] : changed.entries)
+      stream.upload(nodes_.data() + first, tree.nodes + first, count);
+  }
+  stale_cells_ = {};
+  tree.blocks = blocks_.data();
+  tree.cubes = cubes_.data();
+  tree.nodes = nodes_.data();
+  return tree;
+}
+
+}  // namespace fsmi::detail::cuda

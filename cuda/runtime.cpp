@@ -1,0 +1,90 @@
+#include "cuda/runtime.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "fsmi/error.hpp"
+
+// Destructors cannot throw. A failure in one is sticky, so the next checked call reports it.
+namespace fsmi::detail::cuda {
+
+void check(cudaError_t status, const char* call) {
+  if (status == cudaSuccess) return;
+  cudaGetLastError();  // or the next launch would be blamed for it
+  const std::string name(call);
+  throw DeviceError(std::string("CUDA: ") + cudaGetErrorString(status) + " (" + cudaGetErrorName(status) +
+                    " from " + name.substr(0, name.find('(')) + ")");
+}
+
+DeviceScope::DeviceScope(int device) {
+  FSMI_CHECK(cudaGetDevice(&previous_));
+  if (previous_ == device) {
+    previous_ = -1;
+  } else {
+    FSMI_CHECK(cudaSetDevice(device));
+  }
+}
+
+DeviceScope::~DeviceScope() {
+  if (previous_ >= 0) cudaSetDevice(previous_);
+}
+
+Stream::Stream() { FSMI_CHECK(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking)); }
+
+Stream::~Stream() {
+  for (cudaEvent_t event : events_) cudaEventDestroy(event);
+  cudaStreamDestroy(stream_);
+}
+
+void Stream::wait() {
+  FSMI_CHECK(cudaStreamSynchronize(stream_));
+  for (std::size_t i = std::exchange(marked_, 0); i > 0; i -= 2) {
+    float milliseconds = 0;
+    FSMI_CHECK(cudaEventElapsedTime(&milliseconds, events_[i - 2], events_[i - 1]));
+    kernel_seconds_ += milliseconds / 1e3;
+  }
+}
+
+void Stream::mark(std::size_t index) {
+  if (index == events_.size()) {
+    cudaEvent_t event = nullptr;
+    FSMI_CHECK(cudaEventCreate(&event));
+    events_.push_back(event);
+  }
+  FSMI_CHECK(cudaEventRecord(events_[index], stream_));
+}
+
+bool Allocation::reserve(std::size_t bytes) {
+  if (bytes <= bytes_) return false;
+  release();  // this waits for the kernels that may be using it
+  void* memory = nullptr;
+  if (kind_ == MemoryKind::device) FSMI_CHECK(cudaMalloc(&memory, bytes));
+  if (kind_ == MemoryKind::pinned) FSMI_CHECK(cudaMallocHost(&memory, bytes));
+  if (kind_ == MemoryKind::managed) FSMI_CHECK(cudaMallocManaged(&memory, bytes, cudaMemAttachHost));
+  data_ = memory;
+  bytes_ = bytes;
+  return true;
+}
+
+cudaError_t Allocation::free() {
+  if (std::exchange(bytes_, 0) == 0) return cudaSuccess;
+  void* memory = std::exchange(data_, nullptr);
+  return kind_ == MemoryKind::pinned ? cudaFreeHost(memory) : cudaFree(memory);
+}
+
+char* ThrustPool::allocate(std::ptrdiff_t bytes) {
+  const auto idle =
+      std::find_if(blocks_.begin(), blocks_.end(), [](const Block& block) { return !block.in_use; });
+  Block& block = idle == blocks_.end() ? blocks_.emplace_back() : *idle;
+  block.memory.reserve(std::max<std::ptrdiff_t>(bytes, 1));
+  block.in_use = true;
+  return static_cast<char*>(block.memory.data());
+}
+
+void ThrustPool::deallocate(const char* memory, std::size_t /*bytes*/) {
+  for (Block& block : blocks_)
+    if (block.memory.data() == memory) block.in_use = false;
+}
+
+}  // namespace fsmi::detail::cuda

@@ -1,0 +1,190 @@
+// CUDA's runtime behind exceptions and destructors. It uses nothing newer than CUDA 10.2. C++14.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <cstddef>
+#include <deque>
+#include <vector>
+
+#define FSMI_CHECK(call) ::fsmi::detail::cuda::check(call, #call)
+
+namespace fsmi {
+namespace detail {
+namespace cuda {
+
+/// Throws DeviceError, with the cause and the call's name, unless it succeeded.
+void check(cudaError_t status, const char* call);
+
+/// Makes a device current for a while, and then the caller's again.
+class DeviceScope {
+ public:
+  explicit DeviceScope(int device);
+  DeviceScope(const DeviceScope&) = delete;
+  DeviceScope& operator=(const DeviceScope&) = delete;
+  ~DeviceScope();
+
+ private:
+  int previous_ = 0;
+};
+
+class Stream {
+ public:
+  Stream();
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+  ~Stream();
+
+  cudaStream_t get() const { return stream_; }
+  void wait();
+
+  template <class T>
+  void upload(T* device, const T* host, std::size_t count) {
+    if (count > 0)
+      FSMI_CHECK(cudaMemcpyAsync(device, host, count * sizeof(T), cudaMemcpyHostToDevice, stream_));
+  }
+  /// Rows of `width` values, which start `stride` apart.
+  template <class T>
+  void copy_rows(T* to, std::size_t to_stride, const T* from, std::size_t from_stride, std::size_t width,
+                 std::size_t rows, cudaMemcpyKind kind) {
+    if (rows == 1 || (to_stride == width && from_stride == width)) {  // pitches have a limit
+      FSMI_CHECK(cudaMemcpyAsync(to, from, rows * width * sizeof(T), kind, stream_));
+    } else {
+      FSMI_CHECK(cudaMemcpy2DAsync(to, to_stride * sizeof(T), from, from_stride * sizeof(T),
+                                   width * sizeof(T), rows, kind, stream_));
+    }
+  }
+  /// Returns once the values have arrived.
+  template <class T>
+  void download(T* host, const T* device, std::size_t count) {
+    FSMI_CHECK(cudaMemcpyAsync(host, device, count * sizeof(T), cudaMemcpyDeviceToHost, stream_));
+    wait();
+  }
+  template <class T>
+  void clear(T* device, std::size_t count) {
+    FSMI_CHECK(cudaMemsetAsync(device, 0, count * sizeof(T), stream_));
+  }
+
+  /// Adds the device's time for what `enqueue` puts on the stream to kernel_seconds(), by the next wait.
+  template <class Enqueue>
+  void timed(Enqueue enqueue) {
+    mark(marked_);
+    enqueue();
+    mark(marked_ + 1);
+    marked_ += 2;
+  }
+  double kernel_seconds() const { return kernel_seconds_; }
+
+ private:
+  void mark(std::size_t index);
+
+  cudaStream_t stream_ = nullptr;
+  std::vector<cudaEvent_t> events_;
+  std::size_t marked_ = 0;
+  double kernel_seconds_ = 0;
+};
+
+enum class MemoryKind { device, pinned, managed };
+
+/// Memory that only grows, and does not keep its contents when it does.
+class Allocation {
+ public:
+  explicit Allocation(MemoryKind kind = MemoryKind::device) : kind_(kind) {}
+  Allocation(const Allocation&) = delete;
+  Allocation& operator=(const Allocation&) = delete;
+  ~Allocation() { free(); }
+
+  /// Returns whether the memory is new.
+  bool reserve(std::size_t bytes);
+  void release() { FSMI_CHECK(free()); }
+  void* data() const { return data_; }
+  std::size_t bytes() const { return bytes_; }
+
+ private:
+  cudaError_t free();
+
+  MemoryKind kind_;
+  void* data_ = nullptr;
+  std::size_t bytes_ = 0;
+};
+
+template <class T>
+class DeviceArray {
+ public:
+  T* reserve(std::size_t count) {
+    memory_.reserve(count * sizeof(T));
+    return data();
+  }
+  T* assign(const T* values, std::size_t count, Stream& stream) {
+    stream.upload(reserve(count), values, count);
+    return data();
+  }
+  T* assign(const std::vector<T>& values, Stream& stream) {
+    return assign(values.data(), values.size(), stream);
+  }
+  void release() { memory_.release(); }
+  T* data() const { return static_cast<T*>(memory_.data()); }
+  std::size_t capacity() const { return memory_.bytes() / sizeof(T); }
+
+ private:
+  Allocation memory_;
+};
+
+/// Values that the host fills while other streams run. A discrete GPU copies them from pinned memory. An
+/// integrated one reads them in place from managed memory, since a TX2 does not cache pinned memory.
+template <class T>
+class StagingArray {
+ public:
+  StagingArray(Stream& stream, bool integrated)
+      : stream_(stream),
+        integrated_(integrated),
+        host_(integrated ? MemoryKind::managed : MemoryKind::pinned) {}
+
+  /// The stream must be idle.
+  T* fill(std::size_t count) {
+    count_ = count;
+    const std::size_t bytes = (count + 1) * sizeof(T);
+    if (bytes > host_.bytes() && host_.reserve(bytes + bytes / 4)) attached_ = false;
+    if (integrated_ && !attached_) {
+      // Without this, the host may not touch managed memory while any kernel runs.
+      FSMI_CHECK(cudaStreamAttachMemAsync(stream_.get(), host_.data(), 0, cudaMemAttachSingle));
+      stream_.wait();
+      attached_ = true;
+    }
+    if (!integrated_) device_.reserve(host_.bytes() / sizeof(T));
+    return static_cast<T*>(host_.data());
+  }
+
+  const T* send() {
+    const T* values = static_cast<const T*>(host_.data());
+    return integrated_ ? values : device_.assign(values, count_, stream_);
+  }
+
+ private:
+  Stream& stream_;
+  bool integrated_;
+  bool attached_ = false;
+  Allocation host_;
+  DeviceArray<T> device_;
+  std::size_t count_ = 0;
+};
+
+/// Thrust's temporary memory, kept from call to call.
+class ThrustPool {
+ public:
+  using value_type = char;
+
+  char* allocate(std::ptrdiff_t bytes);
+  void deallocate(const char* memory, std::size_t bytes);
+
+ private:
+  struct Block {
+    Allocation memory;
+    bool in_use = false;
+  };
+  std::deque<Block> blocks_;
+};
+
+}  // namespace cuda
+}  // namespace detail
+}  // namespace fsmi

@@ -1,0 +1,78 @@
+#include "world.hpp"
+
+namespace {
+
+constexpr double kWall = 0.3;
+constexpr double kDoor = 1.3;
+constexpr double kNarrowestRoom = 3;
+
+}  // namespace
+
+World::World(double width, double height, double resolution, unsigned seed)
+    : info_{0, 0, resolution}, random_(seed) {
+  info_.width = cells(width);
+  info_.height = cells(height);
+  heights_.assign(std::size_t(info_.width) * info_.height, kWallHeight);
+  const fsmi::Box inside{cells(kWall), cells(kWall), info_.width - 2 * cells(kWall),
+                         info_.height - 2 * cells(kWall)};
+  fill(inside, 0);
+  divide(inside);
+}
+
+void World::fill(const fsmi::Box& box, double height) {
+  for (int y = box.y; y < box.y + box.height; ++y)
+    std::fill_n(&heights_[std::size_t(y) * info_.width + box.x], box.width, height);
+}
+
+// A wall across the longer side, with a door at an end, where no later wall can block it.
+void World::divide(const fsmi::Box& room) {
+  const bool wide = room.width > room.height;
+  const int length = std::max(room.width, room.height);
+  const int across = std::min(room.width, room.height);
+  const int least = cells(kNarrowestRoom);
+  const int wall = cells(kWall);
+  if (length < 2 * least + wall) return furnish(room);
+  const auto part = [&](int start, int size, int side_start, int side_size) {
+    return wide ? fsmi::Box{room.x + start, room.y + side_start, size, side_size}
+                : fsmi::Box{room.x + side_start, room.y + start, side_size, size};
+  };
+  const int at = between(least, length - least - wall);
+  fill(part(at, wall, 0, across), kWallHeight);
+  const int ends = across > 2 * least ? between(1, 3) : between(1, 2);  // long walls may have two doors
+  const int inset = between(0, least - cells(kDoor));
+  if ((ends & 1) != 0) fill(part(at, wall, inset, cells(kDoor)), 0);
+  if ((ends & 2) != 0) fill(part(at, wall, across - inset - cells(kDoor), cells(kDoor)), 0);
+  divide(part(0, at, 0, across));
+  divide(part(at + wall, length - at - wall, 0, across));
+}
+
+// A box, with room to pass on every side.
+void World::furnish(const fsmi::Box& room) {
+  const int gap = cells(1.3);
+  const int width = std::min(between(cells(0.4), cells(1.2)), room.width - 2 * gap);
+  const int depth = std::min(between(cells(0.4), cells(1.2)), room.height - 2 * gap);
+  const fsmi::Box box{room.x + between(gap, room.width - gap - width),
+                      room.y + between(gap, room.height - gap - depth), width, depth};
+  fill(box, 0.1 * between(6, 16));
+}
+
+double World::height_at(double x, double y) const {
+  const int column = std::clamp(int(x / info_.resolution), 0, info_.width - 1);
+  const int row = std::clamp(int(y / info_.resolution), 0, info_.height - 1);
+  return heights_[std::size_t(row) * info_.width + column];
+}
+
+// A surface lies half a cell inside its cell, where the model has it.
+std::optional<double> World::measure(const fsmi::Vector3& from, const fsmi::Vector3& direction,
+                                     double range) {
+  double distance =
+      direction.z == 0 ? HUGE_VAL : ((direction.z > 0 ? kWallHeight : 0) - from.z) / direction.z;
+  trace(from, direction, [&](int x, int y, double near, double far) {
+    const double middle = (near + far) / 2;
+    if (from.z + middle * direction.z < heights_[std::size_t(y) * info_.width + x])
+      distance = std::min(distance, middle);
+    return far < std::min(distance, range);
+  });
+  distance += std::normal_distribution<double>(0, kNoise)(random_);
+  return distance < range ? std::optional(distance) : std::nullopt;
+}

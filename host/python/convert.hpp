@@ -1,0 +1,83 @@
+// Between Python's values and the library's. The Python layer has already given arrays their dtype and shape.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <fsmi/fsmi.hpp>
+
+namespace fsmi::python {
+
+namespace nb = nanobind;
+
+template <class T, nb::ssize_t... kShape>
+using Input = nb::ndarray<const T, nb::shape<kShape...>, nb::c_contig, nb::device::cpu>;
+using PoseArray = Input<double, -1, 6>;
+
+template <class Array>
+auto to_vector(const Array& array) {
+  return std::vector<std::remove_const_t<typename Array::Scalar>>(array.data(), array.data() + array.size());
+}
+
+/// An array that takes over the vector's memory.
+template <class T>
+nb::object to_numpy(std::vector<T> values, std::initializer_list<std::size_t> shape) {
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  owned->reserve(1);  // NumPy wants an address even for no values
+  const nb::capsule owner(owned.get(),
+                          [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+  return nb::cast(nb::ndarray<nb::numpy, T>(owned.release()->data(), shape, owner));
+}
+
+template <class T>
+nb::object to_numpy(std::vector<T> values) {
+  const std::size_t size = values.size();
+  return to_numpy(std::move(values), {size});
+}
+
+template <class Work>
+auto without_gil(Work work) {
+  const nb::gil_scoped_release release;
+  return work();
+}
+
+/// The enumerator whose name is `word`; `names` are in the enumeration's order.
+template <class Enum>
+Enum to_enum(const std::string& word, const char* what, std::initializer_list<const char*> names) {
+  std::string listed;
+  for (const char* const& name : names) {
+    if (word == name) return Enum(&name - names.begin());
+    listed += std::string(listed.empty() ? "'" : ", '") + name + "'";
+  }
+  throw InvalidInput(std::string(what) + " must be one of " + listed + ", not '" + word + "'");
+}
+
+/// An attribute, or an error that names it.
+template <class T>
+T field(nb::handle object, const char* name) {
+  T value{};
+  if (!nb::try_cast(object.attr(name), value))
+    throw InvalidInput(std::string(name) + " cannot be " + nb::repr(object.attr(name)).c_str());
+  return value;
+}
+
+Overlap to_overlap(const std::string& word);
+Model to_model(nb::handle model);
+Sensor to_sensor(nb::handle sensor);
+Levels to_levels(nb::handle levels);
+/// The options' progress callback also raises KeyboardInterrupt.
+Options to_options(nb::handle options);
+Box to_box(const std::vector<int>& numbers);
+std::vector<Pose> to_poses(const PoseArray& poses);
+std::vector<Leaf> to_leaves(const Input<int, -1, 3>& corners, const Input<int, -1>& levels,
+                            const Input<float, -1>& occupancy);
+
+nb::tuple from_box(const Box& box);
+nb::object from_poses(const std::vector<Pose>& poses);
+
+void bind_engine(nb::module_& module);
+
+}  // namespace fsmi::python

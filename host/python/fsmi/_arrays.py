@@ -1,0 +1,83 @@
+"""Checks the shapes of arrays, and gives them the dtype and layout that the library takes."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._core import InvalidInput
+
+Doubles = NDArray[np.float64]
+Floats = NDArray[np.float32]
+Indices = NDArray[np.int64]
+Ints = NDArray[np.int32]
+Lengths = NDArray[np.uint32]
+Percent = NDArray[np.int8]
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def numbers(values: ArrayLike, name: str) -> NDArray[Any]:
+    if np.ma.is_masked(values):  # type: ignore[no-untyped-call, unused-ignore]
+        raise InvalidInput(f"{name} has masked values; fill them in first")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InvalidInput(f"{name} is not a regular array: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise InvalidInput(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def shaped(values: ArrayLike, name: str, dtype: type[Scalar], *shape: int | None) -> NDArray[Scalar]:
+    """A C-ordered array of this shape, in which None is any size. No value is rounded or wrapped to an integer."""
+    array = numbers(values, name)
+    if array.ndim != len(shape) or any(want not in (None, size) for want, size in zip(shape, array.shape)):
+        wanted = ", ".join("N" if size is None else str(size) for size in shape)
+        raise InvalidInput(f"{name} must have the shape ({wanted}), not {array.shape}")
+    with np.errstate(invalid="ignore", over="ignore"):
+        result: NDArray[Scalar] = np.require(array, dtype, ["C", "A"])
+    if result.dtype.kind in "iu" and not np.array_equal(result, array):
+        raise InvalidInput(f"{name} must hold whole numbers that fit {result.dtype}")
+    return result
+
+
+def full_poses(values: ArrayLike, dimensions: int, name: str = "poses") -> Doubles:
+    """As x, y, z, roll, pitch, yaw."""
+    array = numbers(values, name)
+    if array.shape == (0,):
+        return np.zeros((0, 6))
+    layouts = {2: [0, 1], 3: [0, 1, 5]} if dimensions == 2 else {3: [0, 1, 2]}
+    layouts[6] = list(range(6))
+    if array.ndim != 2 or array.shape[1] not in layouts:
+        short = "(N, 2), (N, 3) for x, y, yaw" if dimensions == 2 else "(N, 3) for x, y, z"
+        raise InvalidInput(f"{name} must have the shape {short}, or (N, 6), not {array.shape}")
+    poses = np.zeros((len(array), 6))
+    poses[:, layouts[array.shape[1]]] = array
+    return poses
+
+
+def own_poses(poses: Doubles, dimensions: int) -> Doubles:
+    """As x, y, yaw on a grid."""
+    return poses[:, [0, 1, 5]] if dimensions == 2 else poses
+
+
+def leaves(corners: ArrayLike, occupancy: ArrayLike, level: ArrayLike) -> tuple[Ints, Ints, Floats]:
+    voxels = shaped(corners, "corners", np.int32, None, 3)
+
+    def for_each(values: ArrayLike, name: str, dtype: type[Scalar]) -> NDArray[Scalar]:
+        array = numbers(values, name)
+        return shaped(np.full(len(voxels), array) if array.ndim == 0 else array, name, dtype, len(voxels))
+
+    return voxels, for_each(level, "level", np.int32), for_each(occupancy, "occupancy", np.float32)
+
+
+def probabilities(cells: NDArray[Any]) -> Floats:
+    return shaped(cells, "a grid's cells", np.float32, None, None)
+
+
+def percent(cells: NDArray[Any]) -> Percent:
+    values = cells * np.int8(100) if cells.dtype.kind == "b" else cells
+    return shaped(values, "a grid's OccupancyGrid values (-1 to 100)", np.int8, None, None)

@@ -1,0 +1,151 @@
+"""The engine, and the one-call functions above it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _arrays, _core
+from ._arrays import Doubles, Floats
+from ._maps import Grid, Map, Octree, unwrap, wrap
+from ._results import Explanation, Headings, Heatmap, PathScores, ScoredPoses, scored
+from ._settings import Box, HeatmapOptions, Options, Overlap, Sensor, take, take_all, take_options
+
+
+class Engine:
+    """A map, prepared once for many queries. Keywords are those of Options and Model.
+
+    Queries take a Sensor, or its fields as keywords. Poses on a grid are (N, 2) or (N, 3) arrays of x, y, yaw; in
+    an octree (N, 3) of x, y, z; and on either (N, 6) of x, y, z, roll, pitch, yaw. Queries release the GIL and
+    stop on Ctrl-C. Threads that share an engine take turns.
+    """
+
+    def __init__(self, map: Map, options: Options | None = None, **settings: Any) -> None:
+        self._options = take_all(Options, take_options(options, settings), settings)
+        self._engine = _core.Engine(unwrap(map), self._options)
+        self._dimensions = map.dimensions
+
+    @property
+    def map(self) -> Grid | Octree:
+        """A snapshot of the map, with the updates so far."""
+        return wrap(self._engine.map())
+
+    @property
+    def backend(self) -> str:
+        """'cuda', 'cpu' or 'reference'."""
+        return self._engine.backend()
+
+    @property
+    def fallback_reason(self) -> str:
+        """Why the automatic back end did not take the GPU; empty otherwise."""
+        return self._engine.fallback_reason()
+
+    def score(self, poses: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Doubles:
+        """The information of one scan at each pose, in nats."""
+        return self._engine.score(self._poses(poses), take_all(Sensor, sensor, beams), overlap)
+
+    def best(self, poses: ArrayLike, k: int, sensor: Sensor | None = None, **beams: Any) -> ScoredPoses:
+        """The k highest-scoring poses."""
+        return scored(self._engine.best(self._poses(poses), _count(k), take_all(Sensor, sensor, beams)), self._dimensions)
+
+    def heatmap(self, sensor: Sensor | None = None, **settings: Any) -> Floats:
+        """One scan's information for each cell, bottom row first. Keywords are also those of HeatmapOptions."""
+        return self.live_heatmap(sensor, **settings).values
+
+    def live_heatmap(self, sensor: Sensor | None = None, **settings: Any) -> Heatmap:
+        """The same, as an object that can be refreshed and saved."""
+        options = take(HeatmapOptions, None, settings)
+        core = self._engine.heatmap(take_all(Sensor, sensor, settings), options)
+        return Heatmap(core, self._engine, flat=self._dimensions == 2 or options.z is not None)
+
+    def best_headings(self, sensor: Sensor | None = None, **settings: Any) -> Headings:
+        """Grids only: the best yaw at each cell, for a sensor with a limited field of view."""
+        options = take(HeatmapOptions, None, settings)
+        return Headings(*self._engine.best_headings(take_all(Sensor, sensor, settings), options))
+
+    def score_paths(
+        self,
+        paths: Iterable[ArrayLike],
+        sensor: Sensor | None = None,
+        step: float = 0.2,
+        overlap: Overlap = "once",
+        **beams: Any,
+    ) -> PathScores:
+        """Each path's information, sampled every `step` metres; 0 uses the listed poses.
+
+        Where the paths have no yaw column, the sensor faces along them.
+        """
+        arrays = [_arrays.numbers(path, f"path {i}") for i, path in enumerate(paths)]
+        poses = [self._poses(array, f"path {i}") for i, array in enumerate(arrays)]
+        facing = {array.shape[1] == self._dimensions for array in arrays if array.ndim == 2}
+        if len(facing) > 1:
+            raise _core.InvalidInput("some paths have a yaw column, and some do not")
+        scores = self._engine.score_paths(poses, take_all(Sensor, sensor, beams), step, overlap, True in facing)
+        return PathScores(*scores.T)
+
+    def viewpoints(
+        self, candidates: ArrayLike, k: int, sensor: Sensor | None = None, taken: ArrayLike = (), **beams: Any
+    ) -> ScoredPoses:
+        """Up to k candidates, each adding the most to those before it and to the poses already `taken`."""
+        chosen = self._engine.viewpoints(
+            self._poses(candidates, "candidates"), _count(k), take_all(Sensor, sensor, beams), self._poses(taken, "taken")
+        )
+        return scored(chosen, self._dimensions)
+
+    def explain(self, pose: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Explanation:
+        """Each cell's share of one pose's score."""
+        poses = self._poses(_arrays.numbers(pose, "pose")[None], "[pose]")
+        return Explanation(*self._engine.explain(poses, take_all(Sensor, sensor, beams), overlap))
+
+    def update(self, cells: ArrayLike, x: int = 0, y: int = 0) -> Box:
+        """Writes an array, read as by Grid, over a grid from column x and row y. Returns the box for `refresh`."""
+        array = _arrays.numbers(cells, "a grid's cells")
+        if array.dtype.kind == "f":
+            return Box(*self._engine.update_floats(_arrays.probabilities(array), x, y))
+        return Box(*self._engine.update_percent(_arrays.percent(array), x, y))
+
+    def update_voxels(self, corners: ArrayLike, occupancy: ArrayLike, level: ArrayLike = 0) -> Box:
+        """Writes cubes, given as to Octree, over an octree. Returns the box for `refresh`."""
+        return Box(*self._engine.update_leaves(*_arrays.leaves(corners, occupancy, level)))
+
+    def refresh(self, heatmap: Heatmap, changed: Sequence[int]) -> None:
+        """Recomputes the part of a live heat map that the changed cells can affect."""
+        if not isinstance(heatmap, Heatmap):
+            raise TypeError("refresh needs the result of live_heatmap")
+        self._engine.refresh(heatmap._heatmap, changed)
+
+    def _poses(self, poses: ArrayLike, name: str = "poses") -> Doubles:
+        return _arrays.full_poses(poses, self._dimensions, name)
+
+
+def _count(k: int) -> int:
+    if k < 0:
+        raise _core.InvalidInput(f"k must be 0 or more, not {k}")
+    return k
+
+
+def heatmap(map: Map, sensor: Sensor | None = None, **settings: Any) -> Floats:
+    """One scan's information for each cell, in nats, bottom row first.
+
+    Keywords are those of Sensor, HeatmapOptions, Model and Options. In a loop, keep an Engine.
+    """
+    return Engine(map, take_options(None, settings)).heatmap(sensor, **settings)
+
+
+def score(map: Map, poses: ArrayLike, sensor: Sensor | None = None, **settings: Any) -> Doubles:
+    """The information of one scan at each pose, in nats.
+
+    Keywords are `overlap`, and those of Sensor, Model and Options. In a loop, keep an Engine.
+    """
+    return Engine(map, take_options(None, settings)).score(poses, sensor, **settings)
+
+
+def sample_path(path: ArrayLike, step: float = 0.2, dimensions: int = 2) -> Doubles:
+    """The poses at which Engine.score_paths scores a path."""
+    array = _arrays.numbers(path, "path")
+    poses = _arrays.full_poses(array, dimensions, "path")
+    if dimensions == 2:
+        poses[:, 2] = 0
+    return _arrays.own_poses(_core.sample_path(poses, step, array.shape[-1] == dimensions), dimensions)

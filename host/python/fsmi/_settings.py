@@ -1,0 +1,151 @@
+"""The settings. Wherever one is taken, its fields may be given as keywords instead."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Doubles, shaped
+
+Overlap = Literal["sum", "once"]
+
+
+class Box(NamedTuple):
+    """A block of cells, from its lowest corner."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+    z: int = 0
+    depth: int = 1
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The probabilities that a map's states stand for. `outside` is `unknown` if None."""
+
+    free: float = 0
+    occupied: float = 1
+    unknown: float = 0.5
+    outside: float | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """The sensor's noise and the mapper's update rule.
+
+    sigma is in metres. truncation is in cells; None keeps 99.9% of the noise. A hit multiplies a cell's odds by
+    delta_occ. no_return says what a beam that returns nothing tells of its cells.
+    """
+
+    algorithm: Literal["approx", "uniform", "exact"] = "approx"
+    sigma: float = 0.05
+    truncation: int | None = None
+    delta_occ: float = 1.5
+    no_return: Literal["clears", "ignored"] = "clears"
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """A range sensor, in metres and radians: `rings` x `beams`, or the (N, 3) array `directions`.
+
+    `subset` keeps that many beams, drawn by `seed`. `mount` is x, y, z, roll, pitch, yaw on the robot.
+    """
+
+    beams: int = 360
+    fov: float = math.tau
+    range: float = 10
+    rings: int = 16
+    vfov: float = math.radians(30)
+    directions: ArrayLike | None = None
+    subset: int = 0
+    seed: int = 0
+    mount: Sequence[float] = (0, 0, 0, 0, 0, 0)
+
+    def __post_init__(self) -> None:
+        if self.directions is not None:
+            directions = shaped(self.directions, "directions", np.float64, None, 3)
+            if len(directions) == 0:
+                raise _core.InvalidInput("directions must list at least one beam")
+            object.__setattr__(self, "directions", directions)
+
+    @staticmethod
+    def pinhole(columns: int, rows: int, fov: float, vfov: float, range: float) -> Sensor:
+        """A depth camera that looks along x, with a beam through the centre of each pixel."""
+        return Sensor(columns, fov, range, rows, vfov, _core.pinhole(columns, rows, fov, vfov))
+
+    @staticmethod
+    def ust10lx() -> Sensor:
+        """Hokuyo UST-10LX."""
+        return Sensor(*_core.ust10lx())
+
+    @staticmethod
+    def vlp16() -> Sensor:
+        """Velodyne VLP-16."""
+        return Sensor(*_core.vlp16())
+
+    def beam_directions(self, dimensions: int = 3) -> Doubles:
+        """Each beam's unit direction on the robot, as an (N, 3) array."""
+        return _core.beam_directions(self, dimensions)
+
+
+@dataclass(frozen=True)
+class HeatmapOptions:
+    """Which cells a heat map has, and how they are computed.
+
+    `window` is a Box of cells, of which every `stride`-th is taken; `z` picks one slice of an octree, in metres;
+    `free_only` leaves 0 in cells that are not free.
+    """
+
+    method: Literal["auto", "sweep", "cast"] = "auto"
+    yaw: float = 0
+    overlap: Overlap = "sum"
+    window: Sequence[int] | None = None
+    stride: int = 1
+    z: float | None = None
+    free_only: bool = False
+
+
+@dataclass(frozen=True)
+class Options:
+    """An engine's settings. `progress` is called with the fraction done, and cancels the call by returning False."""
+
+    model: Model = dataclasses.field(default_factory=Model)
+    backend: Literal["auto", "reference", "cpu", "cuda"] = "auto"
+    threads: int = 0
+    device: int = 0
+    route: Literal["auto", "resident", "runs"] = "auto"
+    device_memory: int = 0
+    progress: Callable[[float], bool | None] | None = None
+
+
+Settings = TypeVar("Settings", Levels, Model, Sensor, HeatmapOptions, Options)
+
+
+def take(kind: type[Settings], given: Settings | None, keywords: dict[str, Any]) -> Settings:
+    """`given` or the defaults, with the fields that `keywords` has. Those are taken out of it."""
+    if given is not None and not isinstance(given, kind):
+        raise TypeError(f"expected a {kind.__name__}, not {type(given).__name__}")
+    changes = {name: keywords.pop(name) for name in kind.__dataclass_fields__ if name in keywords}
+    return kind(**changes) if given is None else dataclasses.replace(given, **changes)
+
+
+def take_all(kind: type[Settings], given: Settings | None, keywords: dict[str, Any]) -> Settings:
+    """The same, for the last taker: a keyword that is left over is a mistake."""
+    settings = take(kind, given, keywords)
+    if keywords:
+        raise TypeError(f"unexpected keyword argument {next(iter(keywords))!r}")
+    return settings
+
+
+def take_options(given: Options | None, keywords: dict[str, Any]) -> Options:
+    options = take(Options, given, keywords)
+    return dataclasses.replace(options, model=take(Model, options.model, keywords))

@@ -1,0 +1,57 @@
+find_package(GTest CONFIG QUIET)
+if(NOT GTest_FOUND)
+  fsmi_fetch(googletest google/googletest release-1.12.1 INSTALL_GTEST=OFF)
+endif()
+
+# Test code is slow to optimise and quick to run.
+add_compile_options(-O0 -Wno-dangling-else)
+
+function(fsmi_test_objects target)
+  add_library(${target} OBJECT ${ARGN})
+  fsmi_own_target(${target})
+  target_include_directories(${target} PUBLIC . ../include ../host ..)
+  target_link_libraries(${target} PUBLIC GTest::gmock_main)
+endfunction()
+
+# fsmi_test(<name> <sources>... [LINK <libraries>...]) makes the program and the CTest test <name>.
+function(fsmi_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "" LINK)
+  add_executable(${name}_test ${test_UNPARSED_ARGUMENTS})
+  fsmi_own_target(${name}_test)
+  target_link_libraries(${name}_test PRIVATE test_support ${test_LINK})
+  add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  . 0 tests")
+endfunction()
+
+fsmi_test_objects(test_support support/random_input.cpp)
+fsmi_test_objects(agreement_suite agreement/agreement_test.cpp)
+
+file(GLOB core_tests CONFIGURE_DEPENDS core/*.cpp)
+fsmi_test(core ${core_tests} LINK fsmi)
+if(FSMI_IO)
+  fsmi_find_octomap()
+  file(GLOB file_tests CONFIGURE_DEPENDS files/*.cpp)
+  fsmi_test(files ${file_tests} LINK fsmi ${FSMI_FILE_LIBRARIES} ${FSMI_OCTOMAP})
+  target_compile_definitions(files_test PRIVATE FSMI_TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+endif()
+fsmi_test(threads resources/threads_test.cpp LINK fsmi)
+if(NOT FSMI_SANITIZE)  # the sanitizers have an allocator of their own
+  fsmi_test(memory resources/memory_test.cpp LINK fsmi)
+endif()
+
+fsmi_test(cpu_agreement agreement/cpu_variants.cpp LINK agreement_suite fsmi)
+fsmi_use_highway(cpu_agreement_test)
+fsmi_test(gpu_agreement agreement/gpu_variants.cpp LINK agreement_suite fsmi)
+
+# The real kernels and pipeline on an emulated GPU, which leans on AddressSanitizer. Only this program has it.
+if(FSMI_SANITIZE MATCHES address)
+  find_path(FSMI_THRUST_HEADERS thrust/scan.h REQUIRED)
+  file(GLOB gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
+  list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
+  set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-xc++")
+  fsmi_test(emulated_gpu ${gpu_sources} emulation/emulated_variants.cpp emulation/device_test.cpp
+            LINK agreement_suite fsmi_core ${FSMI_CORE_LIBRARIES})
+  target_include_directories(emulated_gpu_test BEFORE PRIVATE emulation)
+  target_include_directories(emulated_gpu_test SYSTEM PRIVATE ${FSMI_THRUST_HEADERS})
+  target_compile_definitions(emulated_gpu_test PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+endif()

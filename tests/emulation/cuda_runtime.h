@@ -1,0 +1,131 @@
+// Stands in for CUDA's header, so that the real kernels and pipeline compile as plain C++ and run on the CPU.
+// It declares only calls that CUDA 10.2 has and a TX2 supports, so using any other fails to compile.
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <functional>
+#include <vector>
+
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): these are CUDA's names
+#define CUDART_VERSION 10020
+#define __global__
+#define __forceinline__ inline
+#define __launch_bounds__(...)
+#ifndef __device__
+#define __device__
+#define __host__
+#endif
+
+enum cudaError_t {
+  cudaSuccess,
+  cudaErrorInvalidValue,
+  cudaErrorMemoryAllocation,
+  cudaErrorInsufficientDriver,
+  cudaErrorNoDevice,
+  cudaErrorNoKernelImageForDevice,
+  cudaErrorLaunchFailure,
+  cudaErrorIllegalAddress,
+};
+enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
+enum cudaDeviceAttr {
+  cudaDevAttrComputeCapabilityMajor,
+  cudaDevAttrComputeCapabilityMinor,
+  cudaDevAttrIntegrated,
+  cudaDevAttrKernelExecTimeout,
+  cudaDevAttrMultiProcessorCount,
+};
+constexpr unsigned cudaStreamNonBlocking = 1, cudaMemAttachHost = 2, cudaMemAttachSingle = 4;
+
+using cudaStream_t = struct EmulatedStream*;
+using cudaEvent_t = struct EmulatedEvent*;
+struct cudaFuncAttributes {};
+struct cudaDeviceProp {
+  char name[256];
+  std::size_t totalGlobalMem;
+  int integrated;
+};
+
+const char* cudaGetErrorString(cudaError_t error);
+const char* cudaGetErrorName(cudaError_t error);
+cudaError_t cudaGetLastError();
+cudaError_t cudaGetDeviceCount(int* count);
+cudaError_t cudaGetDevice(int* device);
+cudaError_t cudaSetDevice(int device);
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int device);
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
+cudaError_t cudaMalloc(void** memory, std::size_t bytes);
+cudaError_t cudaMallocHost(void** memory, std::size_t bytes);
+cudaError_t cudaMallocManaged(void** memory, std::size_t bytes, unsigned flags);
+cudaError_t cudaFree(void* memory);
+cudaError_t cudaFreeHost(void* memory);
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
+cudaError_t cudaStreamDestroy(cudaStream_t stream);
+cudaError_t cudaStreamSynchronize(cudaStream_t stream);
+cudaError_t cudaStreamAttachMemAsync(cudaStream_t stream, void* memory, std::size_t bytes, unsigned flags);
+cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t bytes, cudaStream_t stream);
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream);
+cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                              std::size_t width, std::size_t rows, cudaMemcpyKind kind, cudaStream_t stream);
+cudaError_t cudaEventCreate(cudaEvent_t* event);
+cudaError_t cudaEventDestroy(cudaEvent_t event);
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
+cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end);
+
+namespace emulation {
+
+struct Index {
+  unsigned x;
+};
+
+cudaError_t kernel_image();
+/// `words` are the kernel's arguments, in which it looks for host pointers.
+void enqueue_kernel(std::function<void()> thread, int blocks, int threads, cudaStream_t stream,
+                    const std::vector<void*>& words);
+unsigned long long exchange_in_warp(unsigned long long value, int distance);
+
+template <class T>
+void append_words(T argument, std::vector<void*>& words) {
+#if __has_builtin(__builtin_clear_padding)
+  __builtin_clear_padding(&argument);
+#endif
+  words.resize(words.size() + sizeof argument / sizeof(void*));
+  std::memcpy(words.data() + words.size() - sizeof argument / sizeof(void*), &argument,
+              sizeof argument / sizeof(void*) * sizeof(void*));
+}
+
+}  // namespace emulation
+
+extern emulation::Index threadIdx, blockIdx, blockDim;
+
+template <class Kernel>
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, Kernel /*kernel*/) {
+  return emulation::kernel_image();
+}
+
+template <class... Arguments>
+void launch_without_nvcc(void (*kernel)(Arguments...), int blocks, int threads, cudaStream_t stream,
+                         const Arguments&... arguments) {
+  std::vector<void*> words;
+  (emulation::append_words(arguments, words), ...);
+  emulation::enqueue_kernel([=] { kernel(arguments...); }, blocks, threads, stream, words);
+}
+
+/// Runs host code with the right to touch device memory.
+void run_without_nvcc(const std::function<void()>& algorithm);
+
+// Threads take turns, so plain arithmetic is atomic.
+inline unsigned long long __shfl_down_sync(unsigned /*mask*/, unsigned long long value, int distance) {
+  return emulation::exchange_in_warp(value, distance);
+}
+inline void atomicAdd(unsigned long long* target, unsigned long long value) { *target += value; }
+inline void atomicMax(unsigned* target, unsigned value) { *target = *target < value ? value : *target; }
+inline unsigned long long atomicCAS(unsigned long long* target, unsigned long long expected,
+                                    unsigned long long value) {
+  const unsigned long long old = *target;
+  if (old == expected) *target = value;
+  return old;
+}
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)

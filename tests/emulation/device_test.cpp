@@ -1,0 +1,206 @@
+// What only an emulated device can show: failures, transfers, and the emulator's own alarms.
+#include "cuda/runtime.hpp"
+#include "emulation/emulator.hpp"
+#include "support/expect.hpp"
+#include "support/random_input.hpp"
+
+namespace fsmi::test {
+namespace {
+
+using emulation::counters;
+using emulation::machine;
+
+class Device : public testing::Test {
+ protected:
+  void SetUp() override {
+    machine = {};
+    counters = {};
+  }
+  void TearDown() override {
+    EXPECT_EQ(counters.bytes_held, 0U) << "device memory has leaked";
+    machine = {};
+  }
+
+  static Options gpu(Route route = Route::automatic, std::size_t memory = 32 << 20) {
+    return {{}, Backend::cuda, 1, 0, route, memory};
+  }
+
+  const Grid grid = two_rooms();
+  const std::vector<Pose> poses = free_poses(grid, 6);
+  const Sensor sensor{8, 2 * kPi, 3, 2};
+};
+
+TEST_F(Device, AutoTakesAWorkingGpu) {
+  EXPECT_EQ(heatmap(grid, sensor).backend, Backend::cuda);
+  EXPECT_EQ(system_info().devices.at(0).compute_capability, 62);
+}
+
+TEST_F(Device, AutoFallsBackAndSaysWhy) {
+  const auto expect_reason = [&](const std::string& reason) {
+    const Engine engine(grid);
+    EXPECT_EQ(engine.backend(), Backend::cpu);
+    EXPECT_THAT(engine.fallback_reason(), testing::HasSubstr(reason));
+    EXPECT_TRUE(refuses<DeviceError>([&] { Engine(grid, gpu()); }, reason));
+    EXPECT_EQ(BeamScorer().backend(), Backend::cpu);
+  };
+  machine.has_kernel_image = false;
+  expect_reason("sm_62, which CMAKE_CUDA_ARCHITECTURES");
+  EXPECT_THAT(system_info().devices.at(0).problem, testing::HasSubstr("NoKernelImage"));
+  machine.devices = 0;
+  expect_reason("NoDevice");
+  machine.driver = cudaErrorInsufficientDriver;
+  expect_reason("driver");
+}
+
+TEST_F(Device, UsersChooseTheDeviceAndKeepTheirOwnCurrent) {
+  machine.devices = 2;
+  Options options = gpu();
+  options.device = 1;
+  score(grid, poses, sensor, options);
+  EXPECT_EQ(counters.device_of_last_launch, 1);
+  int current = -1;
+  cudaGetDevice(&current);
+  EXPECT_EQ(current, 0);
+  options.device = 2;
+  EXPECT_TRUE(refuses<DeviceError>([&] { Engine(grid, options); }, "no CUDA device 2"));
+}
+
+TEST_F(Device, EveryFailingCallThrowsAndTheEngineRecovers) {
+  Random random(1);
+  const Sensor small{4, 2 * kPi, 1, 1};
+  for (const Map& map : {Map(random.grid(9, 7)), Map(random.octree(4))}) {
+    const std::vector<Pose> few = random.poses(map, 3);
+    const auto query = [&](Engine& engine) {
+      map.dimensions() == 2 ? engine.update({1, 1, 1, 1}, std::vector<float>{0.3F})
+                            : engine.update({{{0, 0, 0}, 0, 0.3F}});
+      std::vector<double> values = engine.score(few, small).mi;
+      values.push_back(engine.best(few, 1, small)[0].mi);
+      values.push_back(engine.score_paths({few}, small, {0}).paths[0].mi);
+      for (const Method method : {Method::sweep, Method::cast})
+        if (map.dimensions() == 2) values.push_back(engine.heatmap(small, {method}).values[20]);
+      return values;
+    };
+    Engine reference(map, on(Backend::reference));
+    const std::vector<double> expected = query(reference);
+    for (const Route route : {Route::resident, Route::runs}) {
+      machine.integrated = map.dimensions() == 3;
+      int failures = 0;
+      for (bool failed = true; failed;) {
+        machine.calls_until_failure = failures + 1;
+        std::optional<Engine> engine;
+        failed = refuses<DeviceError>([&] { query(engine.emplace(map, gpu(route))); }, "CUDA: ");
+        ASSERT_EQ(failed, machine.calls_until_failure == 0) << "call " << failures + 1 << " is not checked";
+        machine.calls_until_failure = -1;
+        if (engine) ASSERT_TRUE(agree(query(*engine), expected)) << "after call " << failures + 1;
+        failures += int{failed};
+      }
+      EXPECT_GT(failures, 30);
+    }
+  }
+}
+
+TEST_F(Device, OnlyChangedRegionsAreUploaded) {
+  Random random(2);
+  Engine flat(random.grid(900, 900), gpu());
+  Engine solid(Octree(0.1, random.leaves(120, 6000)), gpu());
+  for (Engine* engine : {&flat, &solid}) {
+    const auto uploaded = [&] {
+      counters.bytes_uploaded = 0;
+      engine->score({{}}, sensor);
+      return counters.bytes_uploaded;
+    };
+    const std::size_t whole = uploaded();
+    EXPECT_LT(uploaded(), 1000U);
+    engine == &flat ? flat.update({400, 400, 2, 2}, std::vector<float>(4, 1))
+                    : solid.update({{{3, 3, 3}, 0, 1}});
+    EXPECT_THAT(uploaded(), testing::AllOf(testing::Gt(1000U), testing::Lt(whole / 4)));
+  }
+}
+
+TEST_F(Device, OnlyTheBestPosesComeBack) {
+  Engine(grid, gpu()).best(poses, 2, sensor);
+  EXPECT_EQ(counters.bytes_downloaded, 2U * (8 + 4));
+}
+
+TEST_F(Device, AJobLargerThanTheMemoryRunsInChunks) {
+  machine.memory = 1 << 20;
+  const Grid large = Random(3).grid(600, 300);
+  const std::vector<Pose> many = Random(3).poses(large, 3000);
+  const Sensor near{4, 2 * kPi, 12 * large.resolution()};
+  EXPECT_TRUE(refuses<DeviceError>([&] { Engine(large, gpu(Route::resident, 0)); }, "route `runs`"));
+  Engine engine(large, gpu(Route::automatic, 0));
+  const Scores scores = engine.score(many, near);
+  const Heatmap map = engine.heatmap(near);
+  EXPECT_EQ(std::pair(scores.backend, map.backend), std::pair(Backend::cuda, Backend::cuda));
+  EXPECT_TRUE(agree(scores.mi, score(large, many, near, on(Backend::cpu)).mi));
+  EXPECT_TRUE(agree(map.values, heatmap(large, near, on(Backend::cpu)).values));
+  EXPECT_LE(counters.most_bytes_held, machine.memory / 2);
+}
+
+TEST_F(Device, ThePipelineOverlapsChunksAndReusesItsBuffers) {
+  for (const bool integrated : {false, true}) {
+    machine.integrated = integrated;
+    counters = {};
+    Engine engine(grid, gpu(Route::runs, 1 << 20));
+    for (int i = 0; i < 2; ++i) engine.score(poses, sensor);
+    EXPECT_GT(counters.busy_streams_at_launch, 10U);
+    EXPECT_EQ(counters.managed_allocations > 0, integrated);
+    EXPECT_EQ(counters.pinned_allocations > 0, !integrated);
+    const auto allocations = [] {
+      return counters.allocations + counters.pinned_allocations + counters.managed_allocations;
+    };
+    const std::size_t warm = allocations();
+    engine.score(poses, sensor);
+    EXPECT_EQ(allocations(), warm);
+    EXPECT_GT(engine.kernel_seconds(), 0);
+  }
+}
+
+TEST_F(Device, LaunchesStayShortForTheWatchdog) {
+  machine.watchdog = true;
+  machine.multiprocessors = 1;
+  Engine engine(grid, gpu());
+  const HeatmapOptions window{Method::cast, 0, Overlap::sum, Box{0, 0, 100, 20}};
+  EXPECT_EQ(engine.heatmap({1, 0, 3000}, window).backend, Backend::cuda);
+  EXPECT_LE(counters.most_blocks, 5U);
+
+  // One thread alone would take too long over this beam, so the host takes it.
+  Options wide = gpu();
+  wide.model.sigma = 5;
+  counters.launches = 0;
+  const Scores scores = score(grid, {poses[0]}, {1, 0, 5000}, wide);
+  EXPECT_EQ(scores.backend, Backend::cpu);
+  EXPECT_EQ(counters.launches, 0U);
+  EXPECT_TRUE(agree(scores.mi, score(grid, {poses[0]}, {1, 0, 5000}, on(Backend::reference, wide.model)).mi));
+}
+
+void store_one(int* target) { *target = 1; }
+
+void shuffle_in_odd_lanes(long /*unused*/) {
+  if (threadIdx.x % 2 == 1) __shfl_down_sync(0xFFFFFFFF, 1, 1);
+}
+
+TEST_F(Device, TheEmulatorCatchesHostPointersAndDivergentShuffles) {
+  detail::cuda::Stream stream;
+  std::vector<int> on_heap(1);
+  int on_stack = 0;
+  for (int* pointer : {on_heap.data(), &on_stack}) {
+    launch_without_nvcc(store_one, 1, 32, stream.get(), pointer);
+    EXPECT_TRUE(refuses<DeviceError>([&] { stream.wait(); }, "IllegalAddress"));
+  }
+  launch_without_nvcc(shuffle_in_odd_lanes, 1, 32, stream.get(), 0L);
+  EXPECT_TRUE(refuses<DeviceError>([&] { stream.wait(); }, "LaunchFailure"));
+}
+
+TEST_F(Device, TheEmulatorCatchesOverrunsAndTheHostTouchingDeviceMemory) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  detail::cuda::Stream stream;
+  detail::cuda::DeviceArray<int> array;
+  int* memory = array.reserve(4);
+  EXPECT_DEATH(store_one(memory), "use-after-poison");
+  EXPECT_DEATH((launch_without_nvcc(store_one, 1, 32, stream.get(), memory + 4), stream.wait()),
+               "heap-buffer-overflow");
+}
+
+}  // namespace
+}  // namespace fsmi::test

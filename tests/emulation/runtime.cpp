@@ -1,0 +1,297 @@
+// The emulated runtime is stricter than a real one:
+// - a stream does its work only when it is waited for, so a missing wait gives wrong values;
+// - new memory holds garbage;
+// - AddressSanitizer stops the host from touching device memory, or managed memory whose stream is busy;
+// - a kernel that is given a host pointer fails.
+#include <sanitizer/asan_interface.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+
+#include "emulation/emulator.hpp"
+
+struct EmulatedStream {
+  std::vector<std::function<void()>> pending;
+  cudaError_t failure = cudaSuccess;
+  int device = 0;
+};
+
+struct EmulatedEvent {
+  bool reached = false;
+  std::chrono::steady_clock::time_point time;
+};
+
+namespace emulation {
+
+Machine machine;
+Counters counters;
+
+namespace {
+
+enum class Kind { device, pinned, managed };
+
+struct Block {
+  std::size_t bytes;
+  Kind kind;
+  cudaStream_t stream = nullptr;  ///< that managed memory is attached to
+};
+
+std::map<const char*, Block> blocks;
+std::set<cudaStream_t> streams;
+cudaError_t last_error = cudaSuccess;
+int current_device = 0;
+bool device_is_running = false;
+
+bool injected_failure() { return machine.calls_until_failure > 0 && --machine.calls_until_failure == 0; }
+
+cudaError_t fail(cudaError_t error) { return last_error = error; }
+
+const Block* block_of(const void* pointer, std::size_t bytes) {
+  const char* start = static_cast<const char*>(pointer);
+  auto found = blocks.upper_bound(start);
+  if (found == blocks.begin()) return nullptr;
+  --found;
+  return std::size_t(start - found->first) + bytes <= found->second.bytes ? &found->second : nullptr;
+}
+
+bool on_device(const void* pointer, std::size_t bytes) {
+  const Block* block = block_of(pointer, bytes);
+  return block != nullptr && (block->kind == Kind::device || block->stream != nullptr);
+}
+
+void set_access(bool running) {
+  device_is_running = running;
+  for (const auto& [start, block] : blocks) {
+    const bool device_owns =
+        block.kind == Kind::device || (streams.count(block.stream) != 0 && !block.stream->pending.empty());
+    device_owns && !device_is_running ? __asan_poison_memory_region(start, block.bytes)
+                                      : __asan_unpoison_memory_region(start, block.bytes);
+  }
+}
+
+void drain(cudaStream_t stream) {
+  if (stream->pending.empty()) return;
+  run_without_nvcc([&] {
+    for (const auto& work : std::exchange(stream->pending, {})) work();
+  });
+}
+
+cudaError_t enqueue(cudaStream_t stream, std::function<void()> work) {
+  if (injected_failure()) return fail(cudaErrorLaunchFailure);
+  if (stream->device != current_device) return fail(cudaErrorInvalidValue);
+  stream->pending.push_back(std::move(work));
+  if (machine.integrated && stream->pending.size() == 1) set_access(false);
+  return cudaSuccess;
+}
+
+cudaError_t allocate(void** memory, std::size_t bytes, Kind kind) {
+  const std::size_t held = counters.bytes_held + (kind == Kind::pinned ? 0 : bytes);
+  if (injected_failure() || held > machine.memory) return fail(cudaErrorMemoryAllocation);
+  *memory = std::memset(std::malloc(bytes), 0xFF, bytes);
+  blocks[static_cast<char*>(*memory)] = {bytes, kind};
+  if (kind == Kind::device && !device_is_running) __asan_poison_memory_region(*memory, bytes);
+  counters.most_bytes_held = std::max(counters.most_bytes_held, counters.bytes_held = held);
+  ++(kind == Kind::device   ? counters.allocations
+     : kind == Kind::pinned ? counters.pinned_allocations
+                            : counters.managed_allocations);
+  return cudaSuccess;
+}
+
+cudaError_t release(void* memory, bool pinned) {
+  for (cudaStream_t stream : streams) drain(stream);
+  const auto found = blocks.find(static_cast<char*>(memory));
+  if (found == blocks.end() || (found->second.kind == Kind::pinned) != pinned) std::abort();
+  if (!pinned) counters.bytes_held -= found->second.bytes;
+  blocks.erase(found);
+  std::free(memory);
+  return cudaSuccess;
+}
+
+bool is_host_pointer(void* word) {
+  if (on_device(word, 0) || streams.count(static_cast<cudaStream_t>(word)) != 0) return false;
+  if (reinterpret_cast<std::uintptr_t>(word) % 4 != 0 || reinterpret_cast<std::uintptr_t>(word) >> 44 < 5)
+    return false;
+  if (reinterpret_cast<std::uintptr_t>(word) >> 47 != 0) return false;
+  void* start = nullptr;
+  std::size_t bytes = 0;
+  const std::string kind = __asan_locate_address(word, nullptr, 0, &start, &bytes);
+  return kind == "stack" ||
+         ((kind == "heap" || kind == "global") && word >= start && word < static_cast<char*>(start) + bytes);
+}
+
+}  // namespace
+
+cudaError_t kernel_image() {
+  return machine.has_kernel_image ? cudaSuccess : fail(cudaErrorNoKernelImageForDevice);
+}
+
+void enqueue_kernel(std::function<void()> thread, int block_count, int threads, cudaStream_t stream,
+                    const std::vector<void*>& words) {
+  ++counters.launches;
+  counters.most_blocks = std::max<std::size_t>(counters.most_blocks, block_count);
+  counters.device_of_last_launch = current_device;
+  for (cudaStream_t other : streams)
+    counters.busy_streams_at_launch += int{other != stream && !other->pending.empty()};
+  if (block_count <= 0) last_error = cudaErrorInvalidValue;
+  const bool legal = std::none_of(words.begin(), words.end(), is_host_pointer);
+  enqueue(stream, [=, body = std::move(thread)] {
+    if (!legal) stream->failure = cudaErrorIllegalAddress;
+    if (legal && !run_threads(body, block_count, threads)) stream->failure = cudaErrorLaunchFailure;
+  });
+}
+
+}  // namespace emulation
+
+using namespace emulation;
+
+void run_without_nvcc(const std::function<void()>& algorithm) {
+  struct Access {
+    Access() { set_access(true); }
+    ~Access() { set_access(false); }
+  } const access;
+  algorithm();
+}
+
+// NOLINTBEGIN(readability-identifier-naming): these are CUDA's names
+const char* cudaGetErrorName(cudaError_t error) {
+  constexpr const char* kNames[] = {"cudaSuccess",
+                                    "cudaErrorInvalidValue",
+                                    "cudaErrorMemoryAllocation",
+                                    "cudaErrorInsufficientDriver",
+                                    "cudaErrorNoDevice",
+                                    "cudaErrorNoKernelImageForDevice",
+                                    "cudaErrorLaunchFailure",
+                                    "cudaErrorIllegalAddress"};
+  return kNames[error];
+}
+
+const char* cudaGetErrorString(cudaError_t /*error*/) { return "an emulated error"; }
+
+cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
+
+cudaError_t cudaGetDeviceCount(int* count) {
+  if (machine.driver != cudaSuccess) return machine.driver;
+  *count = machine.devices;
+  return machine.devices == 0 ? fail(cudaErrorNoDevice) : cudaSuccess;
+}
+
+cudaError_t cudaGetDevice(int* device) {
+  *device = current_device;
+  return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device) {
+  current_device = device;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
+  *properties = {"Emulated GPU", machine.memory, int{machine.integrated}};
+  return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int /*device*/) {
+  const int values[] = {6, 2, int{machine.integrated}, int{machine.watchdog}, machine.multiprocessors};
+  *value = values[which];
+  return injected_failure() ? fail(cudaErrorInvalidValue) : cudaSuccess;
+}
+
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  *free = machine.memory - counters.bytes_held;
+  *total = machine.memory;
+  return injected_failure() ? fail(cudaErrorInvalidValue) : cudaSuccess;
+}
+
+cudaError_t cudaMalloc(void** memory, std::size_t bytes) { return allocate(memory, bytes, Kind::device); }
+cudaError_t cudaMallocHost(void** memory, std::size_t bytes) { return allocate(memory, bytes, Kind::pinned); }
+cudaError_t cudaMallocManaged(void** memory, std::size_t bytes, unsigned /*flags*/) {
+  return allocate(memory, bytes, Kind::managed);
+}
+cudaError_t cudaFree(void* memory) { return release(memory, false); }
+cudaError_t cudaFreeHost(void* memory) { return release(memory, true); }
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
+  if (injected_failure()) return fail(cudaErrorMemoryAllocation);
+  streams.insert(*stream = new EmulatedStream{{}, cudaSuccess, current_device});
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  drain(stream);
+  streams.erase(stream);
+  delete stream;
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  drain(stream);
+  if (injected_failure()) return fail(cudaErrorLaunchFailure);
+  return stream->failure == cudaSuccess ? cudaSuccess : fail(std::exchange(stream->failure, cudaSuccess));
+}
+
+cudaError_t cudaStreamAttachMemAsync(cudaStream_t stream, void* memory, std::size_t /*bytes*/,
+                                     unsigned /*flags*/) {
+  return enqueue(stream, [=] { blocks.at(static_cast<char*>(memory)).stream = stream; });
+}
+
+cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t bytes, cudaStream_t stream) {
+  return on_device(memory, bytes) ? enqueue(stream, [=] { std::memset(memory, value, bytes); })
+                                  : fail(cudaErrorInvalidValue);
+}
+
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream) {
+  return cudaMemcpy2DAsync(to, bytes, from, bytes, bytes, 1, kind, stream);
+}
+
+cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                              std::size_t width, std::size_t rows, cudaMemcpyKind kind, cudaStream_t stream) {
+  const bool upwards = kind == cudaMemcpyHostToDevice;
+  if (on_device(to, (rows - 1) * to_pitch + width) != upwards ||
+      on_device(from, (rows - 1) * from_pitch + width) == upwards)
+    return fail(cudaErrorInvalidValue);
+  (upwards ? counters.bytes_uploaded : counters.bytes_downloaded) += width * rows;
+  const auto copy = [=](void* target, std::size_t target_pitch, const void* source,
+                        std::size_t source_pitch) {
+    for (std::size_t row = 0; row < rows; ++row)
+      std::memcpy(static_cast<char*>(target) + row * target_pitch,
+                  static_cast<const char*>(source) + row * source_pitch, width);
+  };
+  // As in CUDA, only pinned memory is read late. Ordinary memory is read or written before the call returns.
+  if (upwards && block_of(from, width) == nullptr) {
+    std::vector<char> staged(width * rows);
+    copy(staged.data(), width, from, from_pitch);
+    return enqueue(stream, [=] { copy(to, to_pitch, staged.data(), width); });
+  }
+  const cudaError_t status = enqueue(stream, [=] { copy(to, to_pitch, from, from_pitch); });
+  if (!upwards) drain(stream);
+  return status;
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t* event) {
+  if (injected_failure()) return fail(cudaErrorMemoryAllocation);
+  *event = new EmulatedEvent;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  for (cudaStream_t stream : streams) drain(stream);
+  delete event;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  event->reached = false;
+  return enqueue(stream, [=] { *event = {true, std::chrono::steady_clock::now()}; });
+}
+
+cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
+  *milliseconds = std::chrono::duration<float, std::milli>(end->time - start->time).count();
+  return start->reached && end->reached ? cudaSuccess : fail(cudaErrorInvalidValue);
+}
+// NOLINTEND(readability-identifier-naming)

@@ -1,0 +1,62 @@
+"""Runs the docs' examples. A page's C++ blocks make one program, and so do its Python blocks.
+
+The packaging tests run the CMake blocks, and the routes that the shell blocks describe.
+"""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from helpers import BUILD, OFFICE, ROOT, code_blocks, run, write_octomap
+
+PAGES = ["README.md", *sorted(str(page.relative_to(ROOT)) for page in ROOT.glob("docs/*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def files_that_the_docs_name(in_scratch_folder):
+    shutil.copy(OFFICE, "map.yaml")
+    shutil.copy(OFFICE, "new.yaml")
+    shutil.copy(OFFICE.with_suffix(".png"), ".")
+    Path("examples").symlink_to(ROOT / "examples")
+    write_octomap()
+    Path("poses.csv").write_text("x,y,z\n1.1,1.2,0.3\n")
+    Path("paths.csv").write_text("path,x,y\na,1,1\na,2,2\n")
+
+
+def test_commands():
+    blocks = [block for page in PAGES for block in code_blocks(page, "sh")]
+    lines = [line for block in blocks for line in block.splitlines() if line.startswith("fsmi ")]
+    assert len(lines) > 8
+    run("bash", "-ec", "\n".join(lines), env=os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"})
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "python")])
+def test_python(page):
+    assert run(sys.executable, "-c", "\n".join(code_blocks(page, "python"))).stdout
+
+
+def test_cpp():
+    includes, bodies = set(), []
+    for page in PAGES:
+        code = "\n".join(code_blocks(page, "cpp"))
+        includes.update(re.findall(r"^#include .*\n", code, re.MULTILINE))
+        bodies.append(re.sub(r"^#include .*\n|^int main\(\) ", "", code, flags=re.MULTILINE))
+    Path("main.cpp").write_text("".join(sorted(includes)) + "int main() {\n{" + "}\n{".join(bodies) + "}}")
+    Path("CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.18)\nproject(docs CXX)\nfind_package(fsmi REQUIRED)\n"
+        "add_executable(docs main.cpp)\ntarget_link_libraries(docs fsmi::fsmi octomap octomath)\n"
+    )
+    run("cmake", "--install", BUILD, "--prefix", "prefix")
+    run("cmake", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={Path('prefix').resolve()}")
+    run("cmake", "--build", "build")
+    assert "nats" in run("build/docs").stdout
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", (ROOT / page).read_text()):
+        assert ((ROOT / page).parent / target).exists(), target

@@ -1,0 +1,5 @@
+add_executable(fuzzer fuzzer.cpp)
+fsmi_internal_target(fuzzer)
+target_link_libraries(fuzzer PRIVATE fsmi)
+target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

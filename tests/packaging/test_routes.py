@@ -1,0 +1,110 @@
+"""Each way of installing fsmi, from outside the checkout to a heat map."""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from helpers import BUILD, ROOT, cmake_option, code_blocks, run
+
+# With the main build's settings and relative paths, the compiler cache serves these builds too.
+SETTINGS = [f"-DFSMI_WERROR={cmake_option('FSMI_WERROR')}"]
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+    "CCACHE_BASEDIR": tempfile.gettempdir(),
+    "CMAKE_GENERATOR": "Ninja",
+    "CMAKE_ARGS": " ".join(SETTINGS),
+    "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count()),
+    **({"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", "CMAKE_CUDA_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}),
+}
+FIND_PACKAGE, FETCH_CONTENT = code_blocks("docs/install.md", "cmake")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a git repository of its own."""
+    folder = tmp_path_factory.mktemp("source") / "fsmi"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", ".git", ".*_cache", "__pycache__"))
+    identity = ["-c", "user.name=fsmi", "-c", "user.email=tests@fsmi.example"]
+    for command in ["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "Snapshot"]:
+        run("git", *command, cwd=folder)
+    return folder
+
+
+def consume(cmake_lists, *options):
+    """Builds and runs the README's C++ program."""
+    Path("app").mkdir()
+    Path("app/CMakeLists.txt").write_text("cmake_minimum_required(VERSION 3.18)\nproject(app CXX)\n" + cmake_lists)
+    Path("app/main.cpp").write_text(code_blocks("README.md", "cpp")[0])
+    run("cmake", "-S", "app", "-B", "app/build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *options, env=ENVIRONMENT)
+    run("cmake", "--build", "app/build", env=ENVIRONMENT)
+    shutil.copytree(ROOT / "examples/maps", "examples/maps", dirs_exist_ok=True)
+    assert "nats" in run("app/build/planner").stdout
+    commands = json.loads(Path("app/build/compile_commands.json").read_text())
+    (own,) = (each["command"] for each in commands if each["file"].endswith("app/main.cpp"))
+    assert [flag for flag in own.split() if flag.startswith(("-f", "-m", "-W", "-D", "-O")) or "cuda" in flag] == []
+    return [each["file"] for each in commands]
+
+
+def consume_prefix(prefix):
+    consume(FIND_PACKAGE, f"-DCMAKE_PREFIX_PATH={Path(prefix).resolve()}")
+    assert "best free pose" in run(f"{prefix}/bin/fsmi", "heatmap", "examples/maps/office.yaml", "-o", "mi.png").stderr
+
+
+def test_a_static_prefix_that_was_moved():
+    run("cmake", "--install", BUILD, "--prefix", "first")
+    consume_prefix(shutil.move("first", "moved"))
+    assert [path for path in Path("moved").rglob("*.cmake") if str(ROOT) in path.read_text()] == []
+
+
+def test_a_shared_prefix_from_colcon_that_was_moved(repository):
+    colcon = Path(sys.executable).with_name("colcon")
+    assert "ros.cmake" in run(colcon, "list", "--base-paths", repository).stdout
+    folders = ["--base-paths", repository, "--build-base", repository / "build", "--install-base", "first"]
+    run(colcon, "build", *folders, "--cmake-args", "-DBUILD_SHARED_LIBS=ON", *SETTINGS, env=ENVIRONMENT)
+    shutil.rmtree(repository / "build")
+    consume_prefix(shutil.move("first/fsmi", "moved"))
+    assert list(Path("moved").rglob("libfsmi.so.*"))
+
+
+def test_fetch_content(repository):
+    unoptimised = ["-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=", "-DFSMI_CUDA=OFF"]
+    sources = consume(FETCH_CONTENT, f"-DFSMI_URL=file://{repository}", *unoptimised)
+    assert [source for source in sources if "fsmi-src/tests/" in source or "/cli/" in source] == []
+
+
+def test_the_debian_package():
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    (package,) = Path().glob("fsmi_*.deb")
+    depends = run("dpkg-deb", "--field", package, "Depends").stdout
+    assert all(name in depends for name in ("libgomp1", "libhwy1", "libhwy-dev", "libpng16", "libyaml-cpp0"))
+    run("dpkg-deb", "--extract", package, "root")
+    consume_prefix("root/usr")
+
+
+def pip_install(*what):
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-cache-dir", "--target", "site", *what, env=ENVIRONMENT)
+    shutil.copytree(ROOT / "examples/maps", "examples/maps")
+    program = code_blocks("README.md", "python")[0] + "print(fsmi.__file__, fsmi.system_info().cuda_problem)"
+    output = run(sys.executable, "-c", program, env=ENVIRONMENT | {"PYTHONPATH": "site"}).stdout
+    assert "site/fsmi/__init__.py" in output
+    assert ("has no CUDA back end" in output) == ("has no CUDA back end" in run(BUILD / "bin/fsmi", "info").stdout)
+    assert Path("site/fsmi/py.typed").exists()
+    assert Path("site/fsmi/_core.pyi").exists()
+
+
+def test_pip_from_a_wheel(repository):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", "dist", repository, env=ENVIRONMENT)
+    pip_install(*Path("dist").glob("*.whl"))
+
+
+def test_pip_from_the_sdist(repository):
+    run(sys.executable, "-m", "build", "--sdist", "--no-isolation", "-o", "dist", repository, env=ENVIRONMENT)
+    pip_install("--no-build-isolation", *Path("dist").glob("*.tar.gz"))
+
+
+def test_pip_from_git(repository):
+    pip_install(f"git+file://{repository}")
