@@ -1,4 +1,5 @@
 // Makes examples/maps/office.png: a generated floor, as a robot has mapped it part of the way through.
+// The picture there is from `make_office examples/maps 4 28`.
 #include "mapper.hpp"
 #include "record.hpp"
 #include "routes.hpp"
@@ -35,4 +36,4 @@ void make_office(const RunArguments& arguments) {
 
 }  // namespace
 
-int main(int argc, char** argv) { return run_example(argc, argv, "SEED", 1, make_office); }
+int main(int argc, char** argv) { return run_example(argc, argv, "SEED", 4, make_office); }

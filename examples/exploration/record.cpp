@@ -32,8 +32,7 @@ double Record::distance_to(double entropy) const {
 }
 
 bool Record::has_stalled(double metres) const {
-  return distance() > metres &&
-         entropy_at(distance() - metres) - steps_.back().entropy < entropy_at(0) / 1000;
+  return distance() > metres && entropy_at(distance() - metres) - steps_.back().entropy < entropy_at(0) / 100;
 }
 
 void Record::save(const std::string& name) const {

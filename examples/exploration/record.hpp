@@ -15,7 +15,7 @@ class Record {
   double entropy_at(double distance) const;
   /// How far the robot drove until the entropy was this low.
   double distance_to(double entropy) const;
-  /// Whether the last `metres` took less than a thousandth off the first entropy.
+  /// Whether the last `metres` took less than a hundredth off the first entropy.
   bool has_stalled(double metres) const;
 
   /// Writes <name>.csv, and <name>.png if anything was drawn.

@@ -65,8 +65,8 @@ double World::height_at(double x, double y) const {
 // A surface lies half a cell inside its cell, where the model has it.
 std::optional<double> World::measure(const fsmi::Vector3& from, const fsmi::Vector3& direction,
                                      double range) {
-  double distance =
-      direction.z == 0 ? HUGE_VAL : ((direction.z > 0 ? kWallHeight : 0) - from.z) / direction.z;
+  const double level = direction.z > 0 ? kWallHeight + info_.resolution / 2 : -info_.resolution / 2;
+  double distance = direction.z == 0 ? HUGE_VAL : (level - from.z) / direction.z;
   trace(from, direction, [&](int x, int y, double near, double far) {
     const double middle = (near + far) / 2;
     if (from.z + middle * direction.z < heights_[std::size_t(y) * info_.width + x])

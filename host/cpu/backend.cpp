@@ -24,7 +24,8 @@ class CpuBackend final : public MapBackend {
  public:
   CpuBackend(const Map& map, const Model& model, Workers& workers)
       : map_(map), tables_(model, map), series_(model.delta_occ), workers_(workers) {
-    for (int i = 0; i < workers.count(); ++i) scratch_.push_back(std::make_unique<Scratch>(map.dimensions()));
+    for (int i = 0; i < workers.count(); ++i)
+      scratch_.push_back(std::make_unique<Scratch>(series_, map.dimensions()));
   }
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
@@ -53,9 +54,10 @@ class CpuBackend final : public MapBackend {
         scratch.largest.clear();
         double sum = 0;
         for (std::size_t i = starts[group]; i < starts[group + 1]; ++i) {
-          scratch.tracer.trace_scan(view, scan, rules, frames[i], [&](const CellIndex& cell, float share) {
-            sum += scratch.largest.raise(cell, share);
-          });
+          scratch.tracer.trace_scan(view, scan, rules, frames[i],
+                                    [&](const CellIndex* cells, const float* shares, int count) {
+                                      sum += scratch.largest.raise(cells, shares, count);
+                                    });
           workers_.advance(scan.beams());
           if (worker == 0) workers_.poll();  // one path may be the whole job
         }
@@ -67,8 +69,9 @@ class CpuBackend final : public MapBackend {
   void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {
     map_.with_view([&](const auto& view) {
       scratch_[0]->tracer.trace_scan(view, scan, tables_.rules(scan.beams()), frame,
-                                     [&](const CellIndex& cell, float share) {
-                                       shares.push_back({cell, share});
+                                     [&](const CellIndex* cells, const float* values, int count) {
+                                       for (int i = 0; i < count; ++i)
+                                         if (values[i] > 0) shares.push_back({cells[i], values[i]});
                                      });
     });
   }
@@ -83,7 +86,7 @@ class CpuBackend final : public MapBackend {
 
  private:
   struct Scratch {
-    explicit Scratch(int dimensions) : largest(dimensions) {}
+    Scratch(const GainSeries& series, int dimensions) : tracer(series), largest(dimensions) {}
     KernelScratch kernel;
     RunPiece piece;
     ShareTracer tracer;

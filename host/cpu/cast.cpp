@@ -11,7 +11,53 @@ HWY_BEFORE_NAMESPACE();
 namespace fsmi::detail::HWY_NAMESPACE {
 namespace {
 
-constexpr int kStepsBetweenChecks = 10;
+constexpr int kStepsBetweenChecks = 12;
+
+/// A beam whose gains are read `reach` cells ahead of its hits, so that each hit is valued at once.
+/// With all lanes in step that is possible, and the weights' symmetry then halves Beam's multiplications.
+template <int kReach>
+class LookaheadBeam {
+ public:
+  FSMI_SHARED LookaheadBeam(const Taps<Floats, kReach>& g, Workspace<Floats> space)
+      : g_(g), worths_(2 * g.reach(), space) {}
+
+  FSMI_SHARED void look(const CellOf<Floats>& cell) {
+    push(passed_.value + cell.hit_gain);
+    passed_.add(cell.pass_gain);
+  }
+  FSMI_SHARED void look_past_end(Floats clears) { push(clears * passed_.value); }
+
+  /// The cell `reach` before the one that was looked at last.
+  FSMI_SHARED void hit(Floats occupancy) {
+    const int reach = g_.reach();
+    Floats worth = g_[0] * worths_[reach];
+    FSMI_UNROLL
+    for (int d = 1; d <= reach; ++d) worth = mul_add(g_[d], worths_[reach - d] + worths_[reach + d], worth);
+    value_.add_product(survival_.value * occupancy, worth);
+    survival_.lose(occupancy);
+  }
+
+  FSMI_SHARED bool spent(const BeamRules& rules) const {
+    return all_at_most(stake_of(survival_.value, passed_.value, value_.value, rules), hn::Zero(kFloats));
+  }
+  FSMI_SHARED Floats value(Floats clears) const {
+    return mul_add(clears * passed_.value, survival_.value, value_.value);
+  }
+
+ private:
+  FSMI_SHARED void push(Floats worth) {
+    const int last = worths_.reach();
+    FSMI_UNROLL
+    for (int i = 0; i < last; ++i) worths_[i] = worths_[i + 1];
+    worths_[last] = worth;
+  }
+
+  const Taps<Floats, kReach>& g_;
+  Taps<Floats, 2 * kReach> worths_;  ///< C_k around the next hit
+  Sum<Floats, kReach> survival_{1};
+  Sum<Floats, kReach> passed_{0};
+  Sum<Floats, kReach> value_{0};
+};
 
 /// One beam, from the cells x…x + kLanes - 1 of any row.
 template <int kReach>
@@ -35,27 +81,42 @@ class Caster {
     const BeamRules& rules = casting_.rules;
     const Planes planes = casting_.planes;
     const std::ptrdiff_t start = casting_.planes.index(x, y);
-    Beam<Floats, kReach> beam(g_, space_);
-    for (int k = end_of_free(x, y, 0); k < ray_.cells;) {
-      const int end = lesser(k + kStepsBetweenChecks, ray_.cells);
-      if (!on_grid(x, y, ray_.cell(k))) {
-        for (const CellOf<Floats> outside = splat_cell(planes.outside); k < end; ++k) beam.step(outside);
-        if (planes.outside.occupancy == 0) k = ends_in_free_space(beam, k);
-      } else {
-        if (end - k == kStepsBetweenChecks) {
-          FSMI_UNROLL
-          for (int i = 0; i < kStepsBetweenChecks; ++i) beam.step(cell_at(planes, start + offsets_[k + i]));
-          k = end;
+    const Floats clears = splat<Floats>(rules.clears);
+    const int reach = g_.reach();
+    const int cells = ray_.cells;
+    const auto cell = [&](int k) HWY_ATTR {
+      return cell_at(planes,
+                     on_grid(x, y, ray_.cell(k)) ? start + offsets_[k] : casting_.planes.outside_index());
+    };
+
+    int k = end_of_free(x, y, 0);  // the next hit
+    if (k >= cells) return hn::Zero(kFloats);
+    LookaheadBeam<kReach> beam(g_, space_);
+    for (int ahead = k; ahead < k + reach; ++ahead)
+      ahead < cells ? beam.look(cell(ahead)) : beam.look_past_end(clears);
+    do {
+      Floats occupancy = hn::Zero(kFloats);
+      if (k + reach + kStepsBetweenChecks <= cells && on_grid(x, y, ray_.cell(k + reach))) {
+        const std::ptrdiff_t* offsets = offsets_ + k;
+        FSMI_UNROLL
+        for (int i = 0; i < kStepsBetweenChecks; ++i) {
+          beam.look(cell_at(planes, start + offsets[i + reach]));
+          beam.hit(occupancy = hn::LoadU(kFloats, planes.occupancy + start + offsets[i]));
         }
-        for (; k < end; ++k) beam.step(cell_at(planes, start + offsets_[k]));
-        // Once the noise cannot reach across them, more free cells change nothing.
-        if (k >= rules.noise.reach &&
-            all_at_most(cell_at(planes, start + offsets_[k - 1]).occupancy, hn::Zero(kFloats)))
-          k = greater(k, end_of_free(x, y, k - rules.noise.reach));
+        k += kStepsBetweenChecks;
+      } else {
+        for (const int end = lesser(k + kStepsBetweenChecks, cells); k < end; ++k) {
+          k + reach < cells ? beam.look(cell(k + reach)) : beam.look_past_end(clears);
+          beam.hit(occupancy = cell(k).occupancy);
+        }
       }
-      if (beam.spent(rules)) break;
-    }
-    return hn::Max(beam.value(splat<Floats>(rules.clears)), hn::Zero(kFloats));
+      // While all within the noise's reach is free, more free cells change nothing.
+      if (k >= reach && all_at_most(occupancy, hn::Zero(kFloats))) {
+        const int free_until = end_of_free(x, y, k - reach);
+        k = free_until >= cells ? cells : greater(k, free_until - reach);
+      }
+    } while (k < cells && !beam.spent(rules));
+    return hn::Max(beam.value(clears), hn::Zero(kFloats));
   }
 
  private:
@@ -70,18 +131,13 @@ class Caster {
     const hn::Rebind<Stretch, FloatTag> bytes;
     while (k < ray_.cells) {
       const CellIndex offset = ray_.cell(k);
-      if (!on_grid(x, y, offset)) break;
+      if (!on_grid(x, y, offset)) return casting_.grid.outside == 0 ? ray_.cells : k;
       const Stretch* stretches = stretches_ + casting_.grid.padded_index(x + offset.x, y + offset.y);
       const int free = hn::GetLane(hn::MinOfLanes(kInts, hn::PromoteTo(kInts, hn::LoadU(bytes, stretches))));
       if (free <= 0) break;
       k += free;
     }
     return k;
-  }
-
-  FSMI_SHARED int ends_in_free_space(Beam<Floats, kReach>& beam, int k) const {
-    for (const int end = lesser(k + g_.reach(), ray_.cells); k < end; ++k) beam.step(splat_cell({0, 0, 0}));
-    return ray_.cells;
   }
 
   const Casting& casting_;

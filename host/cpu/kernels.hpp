@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend/backend.hpp"
-#include "cpu/aligned.hpp"
+#include "map/aligned_floats.hpp"
 
 #include "cpu/planes.hpp"
 #include "model/beam_rules.hpp"

@@ -31,8 +31,9 @@ void for_rows(Interval rows, Workers& workers, const Task& task) {
 void RowPlanes::fill(const GridView& grid, const Box& box, const GainView& gains, AlignedFloats& memory,
                      Workers& workers) {
   box_ = {box.x - kMargin, box.y - kMargin, box.width + 2 * kMargin, box.height + 2 * kMargin};
-  lay_out(*this, box_.size(), 0, memory);
+  lay_out(*this, box_.size() + kMaxLanes, 0, memory);
   outside = gains(grid.outside);
+  for (int lane = 0; lane < kMaxLanes; ++lane) set(outside_index() + lane, outside);
   for_rows({box_.y, box_.y + box_.height - 1}, workers, [&](int first, int last) {
     for (int y = first; y <= last; ++y)
       for (int x = box_.x; x < box_.x + box_.width; ++x) set(index(x, y), gains(grid.at(x, y)));

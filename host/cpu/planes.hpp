@@ -4,12 +4,15 @@
 #include <vector>
 
 #include "backend/backend.hpp"
-#include "cpu/aligned.hpp"
+#include "map/aligned_floats.hpp"
 #include "map/grid_view.hpp"
 #include "model/gain_table.hpp"
 #include "raycast/sweep_lines.hpp"
 
 namespace fsmi::detail {
+
+/// The most floats that a kernel takes at once, whatever the instruction set.
+constexpr int kMaxLanes = 16;
 
 struct Planes {
   float* occupancy = nullptr;
@@ -32,6 +35,8 @@ class RowPlanes : public Planes {
   void fill(const GridView& grid, const Box& box, const GainView& gains, AlignedFloats& memory,
             Workers& workers);
 
+  /// Of kMaxLanes cells that are all `outside`.
+  std::ptrdiff_t outside_index() const { return std::ptrdiff_t(box_.size()); }
   std::ptrdiff_t stride() const { return box_.width; }
   std::ptrdiff_t index(int x, int y) const { return (y - box_.y) * stride() + (x - box_.x); }
 

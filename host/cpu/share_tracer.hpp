@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/gain_series.hpp"
 #include "raycast/scan.hpp"
 #include "raycast/walk.hpp"
 
@@ -13,7 +14,8 @@ namespace fsmi::detail {
 /// Works out each cell's share I(M_i; Z) of a beam. It keeps its memory from beam to beam.
 class ShareTracer {
  public:
-  /// Calls take(cell, share) for the cells of every beam that have a share.
+  explicit ShareTracer(const GainSeries& series) : series_(series) {}
+  /// Calls take(cells, shares, count) for each beam. A share may be 0, and then its cell means nothing.
   template <class View, class Take>
   void trace_scan(const View& map, const Scan& scan, const BeamRules& rules, const Frame& frame, Take take) {
     const FixedFrame fixed = to_fixed(frame);
@@ -28,11 +30,11 @@ class ShareTracer {
       for (int k = count; k < count + reach; ++k) clear += readings_[k];
       double beyond = rules.clears * clear;
       for (int k = count - 1; k >= 0; --k) {
-        const CellOf<float> cell = rules.gains(occupancy_[k]);
-        const float share = readings_[k] * cell.hit_gain + float(beyond) * cell.pass_gain;
-        if (share > 0) take(cells_[k], share);
+        beyond_[k] = float(beyond);
         beyond += readings_[k];
       }
+      share_out(count, rules.gains);
+      take(cells_.data(), readings_.data(), count);
     }
   }
 
@@ -43,12 +45,14 @@ class ShareTracer {
     const std::size_t size = cells + 4 * reach + 2 * kBatch;
     if (cells_.size() >= size) return;
     cells_.resize(size);
-    for (std::vector<float>* values : {&occupancy_, &hits_, &readings_}) values->resize(size);
+    for (std::vector<float>* values : {&occupancy_, &hits_, &readings_, &beyond_}) values->resize(size);
   }
 
-  /// Lists the cells that matter with their P(e_j), leaves P(e_0) in `clear`, and returns their number.
+  /// Lists the cells that matter with their P(e_j), leaves P(e_0) in `no_hit`, and returns their number.
   template <class View>
-  int walk(const View& map, const Ray<View>& ray, const BeamRules& rules, double& clear) {
+  __attribute__((noinline)) int walk(const View map, const Ray<View>& ray, const BeamRules& rules,
+                                     double& no_hit) {
+    double clear = 1;
     const int reach = rules.noise.reach;
     const double opaque = survival_when_opaque(rules);
     float* hits = hits_.data() + reach;
@@ -72,6 +76,7 @@ class ShareTracer {
       }
       left -= int(run.length);
     }
+    no_hit = clear;
     return count;
   }
 
@@ -96,6 +101,28 @@ class ShareTracer {
     }
   }
 
+  /// Turns the readings into shares.
+  void share_out(int count, const GainView gains) {
+    const float* __restrict occupancy = occupancy_.data();
+    const float* __restrict beyond = beyond_.data();
+    float* __restrict readings = readings_.data();
+    if (series_.terms != GainSeries::kFewestTerms) {
+      for (int k = 0; k < count; ++k)
+        readings[k] = readings[k] * gains(occupancy[k]).hit_gain + beyond[k] * gains(occupancy[k]).pass_gain;
+      return;
+    }
+    const GainSeries s = series_;
+    for (int k = 0; k < count; ++k) {
+      const float u = occupancy[k] - 0.5F;
+      const float even = s.even[0] + u * u * (s.even[1] + u * u * s.even[2]);
+      const float odd = u * (s.odd[0] + u * u * (s.odd[1] + u * u * s.odd[2]));
+      readings[k] =
+          occupancy[k] * (1 - occupancy[k]) * (readings[k] * (even + odd) + beyond[k] * (even - odd));
+    }
+  }
+
+  const GainSeries& series_;
+  std::vector<float> beyond_;  ///< the probability of a reading that shows the cell to be free
   std::vector<CellIndex> cells_;
   std::vector<float> occupancy_;
   std::vector<float> hits_;  ///< with `reach` zeros before the first cell

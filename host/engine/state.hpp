@@ -5,6 +5,7 @@
 #include "backend/backend.hpp"
 #include "engine/choose_backend.hpp"
 #include "fsmi/engine.hpp"
+#include "map/aligned_floats.hpp"
 
 namespace fsmi {
 
@@ -63,7 +64,7 @@ struct Engine::State {
   std::vector<std::size_t> starts;
   std::vector<std::size_t> wanted;  ///< samples of a heat map
   std::vector<double> scores;
-  std::vector<float> beam_maps;
+  detail::AlignedFloats beam_maps;
 };
 
 }  // namespace fsmi

@@ -38,18 +38,23 @@ class PngReader {
     int passes = 1;
     guarded([&] {
       png_set_expand(png_);
-      png_set_scale_16(png_);
+
       passes = png_set_interlace_handling(png_);
       png_read_update_info(png_, info_);
     });
     const int channels = png_get_channels(png_, info_);
-    std::vector<std::uint8_t> rows(width * channels * (passes > 1 ? height : 1));
+    const std::size_t row_bytes = png_get_rowbytes(png_, info_);
+    std::vector<std::uint8_t> rows(row_bytes * (passes > 1 ? height : 1));
     GreyImage image{int(width), int(height), {}};
     for (int pass = 0; pass < passes; ++pass) {
       for (std::size_t y = 0; y < height; ++y) {
-        std::uint8_t* row = &rows[passes > 1 ? y * width * channels : 0];
+        std::uint8_t* row = &rows[passes > 1 ? y * row_bytes : 0];
         guarded([&] { png_read_row(png_, row, nullptr); });
-        if (pass == passes - 1) image.append(row, width, channels);
+        if (pass < passes - 1) continue;
+        if (row_bytes > width * channels)  // 16 bits, which nav2 rounds down
+          for (std::size_t i = 0; i < width * channels; ++i)
+            row[i] = std::uint8_t(png_get_uint_16(row + 2 * i) / 257);
+        image.append(row, width, channels);
       }
     }
     guarded([&] { png_read_end(png_, nullptr); });

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+
 #include <cstdint>
 #include <vector>
 
@@ -18,25 +18,38 @@ class CellValues {
   float at(const CellIndex& cell) const {
     const Place place = place_of(cell);
     const Slot& slot = slots_[slot_for(place.key)];
-    return slot.key == place.key ? tiles_[slot.tile][place.index] : 0;
+    return slot.key == place.key ? values_[slot.tile * kTileCells + place.index] : 0;
   }
 
   /// Raises a cell to at least `value`, and returns by how much.
   double raise(const CellIndex& cell, float value) {
     const Place place = place_of(cell);
-    float& kept = tile(place.key)[place.index];
-    const float before = kept;
-    kept = std::max(before, value);
-    return double{kept} - before;
+    const std::size_t tile = tile_of(place.key);
+    return raise(values_[tile * kTileCells + place.index], value);
+  }
+
+  /// The same for each cell whose value is above 0.
+  double raise(const CellIndex* cells, const float* values, int count) {
+    // Finding all first keeps the lookups from waiting on the stores.
+    found_.resize(std::max<std::size_t>(found_.size(), count));
+    std::size_t tile = 0;
+    for (int i = 0; i < count; ++i) {
+      const Place place = place_of(cells[i]);
+      if (values[i] > 0) tile = tile_of(place.key);
+      found_[i] = tile * kTileCells + place.index;
+    }
+    double sum = 0;
+    for (int i = 0; i < count && !values_.empty(); ++i) sum += raise(values_[found_[i]], values[i]);
+    return sum;
   }
 
   void clear() {
     std::fill(slots_.begin(), slots_.end(), Slot{});
-    tiles_.clear();
+    values_.clear();
   }
 
  private:
-  using Tile = std::array<float, 64>;
+  static constexpr std::size_t kTileCells = 64;
   static constexpr std::size_t kFirstSlots = 1024;
   static constexpr std::uint64_t kNoKey = ~std::uint64_t{0};
 
@@ -67,28 +80,36 @@ class CellValues {
     return index;
   }
 
-  Tile& tile(std::uint64_t key) {
-    const Slot& slot = slots_[slot_for(key)];
-    return slot.key == key ? tiles_[slot.tile] : add_tile(key);
+  static double raise(float& kept, float value) {
+    const float before = kept;
+    kept = std::max(before, value);
+    return double{kept} - before;
   }
 
-  __attribute__((noinline)) Tile& add_tile(std::uint64_t key) {
-    if (4 * tiles_.size() >= slots_.size()) {
+  std::size_t tile_of(std::uint64_t key) {
+    const Slot& slot = slots_[slot_for(key)];
+    return slot.key == key ? slot.tile : add_tile(key);
+  }
+
+  __attribute__((noinline)) std::size_t add_tile(std::uint64_t key) {
+    const std::size_t tile = values_.size() / kTileCells;
+    if (4 * tile >= slots_.size()) {
       std::vector<Slot> old(2 * slots_.size());
       old.swap(slots_);
       --shift_;
       for (const Slot& slot : old)
         if (slot.key != kNoKey) slots_[slot_for(slot.key)] = slot;
     }
-    tiles_.emplace_back();
-    slots_[slot_for(key)] = {key, tiles_.size() - 1};
-    return tiles_.back();
+    values_.resize(values_.size() + kTileCells);
+    slots_[slot_for(key)] = {key, tile};
+    return tile;
   }
 
   bool flat_;
   int shift_ = 64 - 10;  ///< leaves log2(slots) bits of a hash
   std::vector<Slot> slots_;
-  std::vector<Tile> tiles_;
+  std::vector<float> values_;
+  std::vector<std::size_t> found_;
 };
 
 }  // namespace fsmi::detail

@@ -58,7 +58,7 @@ struct Sum {
 
   FSMI_SHARED explicit Sum(float start) : value(splat<V>(start)) {}
   FSMI_SHARED void add(V term) { value = value + term; }
-  FSMI_SHARED void add_products(V a, V b, V c, V d) { value = mul_add(a, b, mul_add(c, d, value)); }
+  FSMI_SHARED void add_product(V a, V b) { value = mul_add(a, b, value); }
   /// Adds `term`, then moves the fraction `part` of the way to `target`.
   FSMI_SHARED void add_and_blend(V term, V part, V target) {
     add(term);
@@ -81,7 +81,7 @@ struct Sum<V, kAnyReach> {
     excess = (total - value) - corrected;
     value = total;
   }
-  FSMI_SHARED void add_products(V a, V b, V c, V d) { add(mul_add(a, b, c * d)); }
+  FSMI_SHARED void add_product(V a, V b) { add(a * b); }
   FSMI_SHARED void add_and_blend(V term, V part, V target) {
     excess = excess - excess * part;
     add(mul_add(part, target - value - term, term));
@@ -129,6 +129,13 @@ struct Series {
   }
 };
 
+/// How much more than is negligible a beam may still gain, when the probability `unread` is not yet valued.
+template <class V>
+FSMI_SHARED V stake_of(V unread, V passed, V value, const BeamRules& rules) {
+  return unread * (passed + splat<V>(rules.most_ahead)) -
+         mul_add(value, splat<V>(kNegligiblePart), splat<V>(rules.negligible));
+}
+
 /// A beam's value, Σ_j Σ_d P(e_j) g_d C_{j+d}, summed as its cells arrive. Every term is positive.
 template <class V, int kReach>
 class Beam {
@@ -143,7 +150,7 @@ class Beam {
   FSMI_SHARED void step(const CellOf<V>& cell) { step(cell, worth(cell)); }
   FSMI_SHARED void step(const CellOf<V>& cell, V reading_worth) {
     const V hit = survival_.value * cell.occupancy;
-    value_.add_products(reading_worth, mul_add(g_[0], hit, pending_[0]), hit, behind_[0]);
+    value_.add(mul_add(reading_worth, mul_add(g_[0], hit, pending_[0]), hit * behind_[0]));
     const int last = g_.reach() - 1;
     FSMI_UNROLL
     for (int d = 0; d < last; ++d) {
@@ -170,7 +177,7 @@ class Beam {
       behind_[d] = mul_add(gained, tail, behind_[d]);
       pending_[d] = pending_[d] - pending_[d] * series.lost;
     }
-    value_.add_products(first, series.sum, cell.pass_gain * mul_add(hit, tail, reading), series.moment);
+    value_.add(mul_add(first, series.sum, cell.pass_gain * mul_add(hit, tail, reading) * series.moment));
     passed_.add(gained);
     survival_.lose(series.lost);
   }
@@ -192,8 +199,7 @@ class Beam {
   /// Whether the cells ahead no longer matter, in any lane; and by how much they may, in each.
   FSMI_SHARED bool spent(const BeamRules& rules) const { return all_at_most(at_stake(rules), splat<V>(0)); }
   FSMI_SHARED V at_stake(const BeamRules& rules) const {
-    return unread() * (passed_.value + splat<V>(rules.most_ahead)) -
-           mul_add(value_.value, splat<V>(kNegligiblePart), splat<V>(rules.negligible));
+    return stake_of(unread(), passed_.value, value_.value, rules);
   }
 
   /// The value of the beam if it ends here.

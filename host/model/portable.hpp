@@ -18,7 +18,7 @@
 #elif defined(__CUDACC__) || defined(__clang__) || defined(__SANITIZE_ADDRESS__)
 #define FSMI_UNROLL
 #else
-#define FSMI_UNROLL _Pragma("GCC unroll 10")
+#define FSMI_UNROLL _Pragma("GCC unroll 12")
 #endif
 
 namespace fsmi {

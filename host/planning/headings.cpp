@@ -10,8 +10,9 @@ namespace {
 
 using detail::require;
 
-constexpr std::size_t kBeamMapFloats = std::size_t{1} << 26;  // larger jobs go tile by tile
+constexpr std::size_t kBeamMapFloats = 96 << 20;  // larger jobs go tile by tile
 constexpr std::size_t kCellsInTask = 1024;
+constexpr int kDirectionsInFloat = 720;
 
 struct BeamMaps {
   const float* values;
@@ -21,12 +22,14 @@ struct BeamMaps {
 };
 
 /// For `count` cells from `first`: the largest sliding sum, and the direction at which it starts.
+/// A float sum's error follows the largest value that it has held, which is the one that is wanted.
+template <class Number>
 void best_sums(const BeamMaps& maps, std::size_t first, std::size_t count, float* __restrict best,
                int* __restrict start) {
   const auto row = [&](int direction) {
     return maps.values + direction % maps.directions * maps.stride + first;
   };
-  double sums[kCellsInTask] = {};
+  Number sums[kCellsInTask] = {};
   for (int beam = 0; beam < maps.beams; ++beam) {
     const float* values = row(beam);
     for (std::size_t i = 0; i < count; ++i) sums[i] += values[i];
@@ -71,32 +74,39 @@ Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& optio
       circle.frame(map(), planar_pose(0, 0, options.yaw + sensor.mount.yaw + first_beam)).rotation;
 
   const Box window = *result.heatmap.options.window;
+  const auto compute = [&](const Box& tile) {
+    const std::size_t stride = tile.size() | 16;  // not a large power of two, which would thrash the cache
+    float* values = state.beam_maps.reserve(stride * result.directions);
+    state.backend->heatmap(
+        {circle, result.heatmap.options.method, rotation, tile, values, std::size_t(tile.width), stride});
+    const BeamMaps maps{values, stride, result.directions, sensor.beams};
+    state.workers.run(detail::divide_up(tile.size(), kCellsInTask), [&](std::size_t task, int /*worker*/) {
+      const std::size_t first = task * kCellsInTask;
+      const std::size_t count = std::min(kCellsInTask, tile.size() - first);
+      float best[kCellsInTask];
+      int start[kCellsInTask] = {};
+      (maps.directions <= kDirectionsInFloat ? best_sums<float> : best_sums<double>)(maps, first, count, best,
+                                                                                     start);
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t cell = detail::offset_in(window, tile.x + int((first + i) % tile.width),
+                                                   tile.y + int((first + i) / tile.width));
+        result.heatmap.values[cell] = best[i];
+        result.yaw[cell] = float(std::remainder(options.yaw + spacing * start[i], 2 * kPi));
+      }
+    });
+  };
+
+  const Box varying = state.varying_part(circle, window);
+  state.workers.begin(double(varying.size() + 1) * result.directions);
+  if (varying.size() < window.size()) {  // the rest are all alike, and include a corner
+    const bool first = !detail::contains(varying, CellIndex{window.x, window.y});
+    compute({window.x + (first ? 0 : window.width - 1), window.y + (first ? 0 : window.height - 1), 1, 1});
+    for (std::vector<float>* values : {&result.heatmap.values, &result.yaw})
+      std::fill(values->begin(), values->end(), float{first ? values->front() : values->back()});
+  }
+  const int extent = std::max({varying.width, varying.height, 1});
   const int longest_side = std::max(1, int(std::sqrt(double(kBeamMapFloats) / result.directions)));
-  const int extent = std::max(window.width, window.height);
-  state.workers.begin(double(window.size()) * result.directions);
-  detail::for_each_tile(
-      window, detail::divide_up(extent, detail::divide_up(extent, longest_side)), [&](const Box& tile) {
-        const std::size_t stride =
-            tile.size() | 16;  // not a large power of two, which would thrash the cache
-        state.beam_maps.resize(std::max(state.beam_maps.size(), stride * result.directions));
-        state.backend->heatmap({circle, result.heatmap.options.method, rotation, tile, state.beam_maps.data(),
-                                std::size_t(tile.width), stride});
-        const BeamMaps maps{state.beam_maps.data(), stride, result.directions, sensor.beams};
-        state.workers.run(
-            detail::divide_up(tile.size(), kCellsInTask), [&](std::size_t task, int /*worker*/) {
-              const std::size_t first = task * kCellsInTask;
-              const std::size_t count = std::min(kCellsInTask, tile.size() - first);
-              float best[kCellsInTask];
-              int start[kCellsInTask] = {};
-              best_sums(maps, first, count, best, start);
-              for (std::size_t i = 0; i < count; ++i) {
-                const std::size_t cell = detail::offset_in(window, tile.x + int((first + i) % tile.width),
-                                                           tile.y + int((first + i) / tile.width));
-                result.heatmap.values[cell] = best[i];
-                result.yaw[cell] = float(std::remainder(options.yaw + spacing * start[i], 2 * kPi));
-              }
-            });
-      });
+  detail::for_each_tile(varying, detail::divide_up(extent, detail::divide_up(extent, longest_side)), compute);
   if (options.free_only) state.clear_unless_free(result.heatmap);
   result.heatmap.backend = state.used_backend();
   state.workers.finish();

@@ -143,8 +143,10 @@ def test_utm_origins_and_thin_maps():
 
 
 def test_a_map_with_nothing_to_learn():
-    write_room(np.where(GREYS == 205, 0, GREYS).astype(np.uint8))
+    write_room(np.where(GREYS == 205, 0, GREYS).astype(np.uint8), resolution=0.2)
     assert "nothing unknown or uncertain" in cli("heatmap map.yaml -o mi.npy -o mi.png").stderr
+    assert not np.load("mi.npy")[10, 8:15].any()  # the edges still learn of what is outside
+    cli("heatmap map.yaml -o mi.npy --outside 1")
     assert not np.load("mi.npy").any()
 
 

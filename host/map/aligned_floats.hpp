@@ -8,17 +8,13 @@
 
 namespace fsmi::detail {
 
-/// The most floats that a kernel takes at once, whatever the instruction set.
-constexpr int kMaxLanes = 16;
-
 /// Floats aligned for any vector. It only grows, and does not keep or clear its contents when it does.
 class AlignedFloats {
  public:
   float* reserve(std::size_t count) {
     if (count <= capacity_) return data_;
     constexpr std::size_t kHugePage = 2 << 20;
-    const std::size_t alignment =
-        count * sizeof(float) >= kHugePage / 2 ? kHugePage : kMaxLanes * sizeof(float);
+    const std::size_t alignment = count * sizeof(float) >= kHugePage / 2 ? kHugePage : 64;
     const std::size_t bytes = (count * sizeof(float) + alignment - 1) / alignment * alignment;
     std::size_t room = bytes + alignment;
     capacity_ = 0;
