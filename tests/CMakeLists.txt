@@ -49,6 +49,8 @@ if(FSMI_SANITIZE MATCHES address)
   file(GLOB gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
   list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
   set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-xc++")
+  # Thrust binds references to null as tags.
+  set_property(SOURCE ../cuda/algorithms.cu APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=null)
   fsmi_test(emulated_gpu ${gpu_sources} emulation/emulated_variants.cpp emulation/device_test.cpp
             LINK agreement_suite fsmi_core ${FSMI_CORE_LIBRARIES})
   target_include_directories(emulated_gpu_test BEFORE PRIVATE emulation)

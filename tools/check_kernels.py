@@ -57,7 +57,7 @@ def compile_with_clang(source: Path, toolkit: Path, ptx: Path) -> None:
         *("clang++-14", "-x", "cuda", "--cuda-device-only", "--cuda-gpu-arch=sm_62", "-std=c++14", "-O3"),
         *(f"--cuda-path={toolkit}", "-Wno-unknown-cuda-version", "-Werror=c++17-extensions"),
         *("-fgpu-flush-denormals-to-zero", "-D__CLANG_CUDA_TEXTURE_INTRINSICS_H__", f"-I{ptx.parent / 'stubs'}"),
-        *(*INCLUDES, "-S", source, "-o", ptx),
+        *(*INCLUDES, "-S", str(source), "-o", str(ptx)),
     )
 
 

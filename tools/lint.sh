@@ -8,4 +8,5 @@ clang-format --dry-run --Werror "${sources[@]}"
 "$python" -m ruff check --quiet .
 "$python" -m ruff format --quiet --check .
 "$python" -m mypy
+"$python" tools/check_layers.py
 "$python" tools/tidy.py build/release

@@ -31,7 +31,9 @@ def flags_by_source(build: Path) -> dict[Path, list[str]]:
     for source in [*ROOT.glob("cuda/*.cpp"), *ROOT.glob("cuda/*.cu"), *ROOT.glob("tests/emulation/*.cpp")]:
         flags[source] = EMULATED
     flags[ROOT / "tests/fuzz/fuzzer.cpp"] = OWN_HEADERS
-    return {source: each for source, each in flags.items() if source.is_relative_to(ROOT) and build not in source.parents}
+    return {
+        source: each for source, each in flags.items() if source.is_relative_to(ROOT) and build not in source.parents
+    }
 
 
 def stands_alone(source: Path) -> bool:
@@ -43,9 +45,25 @@ def check(sources: list[Path], flags: list[str]) -> str:
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
         unit.writelines(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n' for source in sources)
         unit.flush()
-        command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", f"--header-filter=^{ROOT}/", unit.name]
+        command = [
+            "clang-tidy",
+            "--quiet",
+            f"--config-file={ROOT / '.clang-tidy'}",
+            f"--header-filter=^{ROOT}/",
+            unit.name,
+        ]
         # One SIMD target is enough, since all have the same source.
-        command += ["--", "-std=c++17", "-Wall", "-Wextra", "-msse4.2", "-DHWY_COMPILE_ONLY_STATIC", "-DHWY_WANT_SSE4", "-DHWY_DISABLE_PCLMUL_AES", *flags]
+        command += [
+            "--",
+            "-std=c++17",
+            "-Wall",
+            "-Wextra",
+            "-msse4.2",
+            "-DHWY_COMPILE_ONLY_STATIC",
+            "-DHWY_WANT_SSE4",
+            "-DHWY_DISABLE_PCLMUL_AES",
+            *flags,
+        ]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     return done.stdout + done.stderr if done.returncode else ""
 

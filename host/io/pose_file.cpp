@@ -92,7 +92,7 @@ class DecimalMarks {
 class PoseReader {
  public:
   PoseReader(std::string_view bytes, const NoteCallback& note)
-      : text_(decode_text(bytes)), csv_(find_header()) {
+      : note_(note), text_(decode_text(bytes)), csv_(find_header()) {
     for (const Column& column : columns_) {
       require(column.scale != 0, "the column ", quoted(column.title),
               " has an unknown unit; use m, cm, mm, rad or deg");
@@ -132,6 +132,8 @@ class PoseReader {
           refuse("line ", csv_.line(), ": ", column.name, " is ", quoted(fields[i]), ", not a finite number");
         pose.*column.coordinate->member = value * column.scale;
       }
+      if (fields[0].size() == 5 && lower_case(fields[0]) == "total")
+        tell(note_, "line ", csv_.line(), " is labelled ", quoted(fields[0]), ", but is read as a pose");
       take(pose, fields, csv_.line());
     }
     marks.check(csv_.delimiter());
@@ -170,6 +172,7 @@ class PoseReader {
     refuse("found no header line that names the columns x and y");
   }
 
+  const NoteCallback& note_;
   std::string text_;
   std::vector<Column> columns_;
   CsvReader csv_;

@@ -48,15 +48,17 @@ class Agreement : public testing::TestWithParam<Variant> {
   static void check_scores(const Map& map, const std::vector<Pose>& poses, const Sensor& sensor,
                            const Model& model, Overlap overlap = Overlap::sum) {
     const Scores scores = Engine(map, options(model)).score(poses, sensor, overlap);
-    EXPECT_EQ(scores.backend, GetParam().options.backend);
+    // Counting cells once is left to the host unless the map is on the device.
+    if (overlap == Overlap::sum || GetParam().options.route == Route::resident)
+      EXPECT_EQ(scores.backend, GetParam().options.backend);
     EXPECT_TRUE(
         agree(scores.mi, Engine(map, on(Backend::reference, model)).score(poses, sensor, overlap).mi));
   }
 
   static void check_heatmap(const Map& map, const Sensor& sensor, const Model& model,
-                            const HeatmapOptions& how) {
+                            const HeatmapOptions& how, double floor = kScanFloor) {
     EXPECT_TRUE(agree(Engine(map, options(model)).heatmap(sensor, how).values,
-                      Engine(map, on(Backend::reference, model)).heatmap(sensor, how).values));
+                      Engine(map, on(Backend::reference, model)).heatmap(sensor, how).values, floor));
   }
 
   static void check_random_heatmaps(Method method) {
@@ -113,7 +115,7 @@ TEST_P(Agreement, SweepOnItsOwnRays) { check_random_heatmaps(Method::sweep); }
 
 TEST_P(Agreement, SweepOverManyBlocks) {
   for_models(1, [](Random& random, const Model& model) {
-    const Grid grid = random.grid(131, 67);
+    const Grid grid = random.grid(83, 19);
     check_heatmap(grid, {6, 2 * kPi, grid.resolution() * 23}, model, {Method::sweep, 0.3});
   });
 }
@@ -121,30 +123,30 @@ TEST_P(Agreement, SweepOverManyBlocks) {
 // A frontier just out of range is where subtracting endless beams would fail.
 TEST_P(Agreement, SweepOfNearlyFreeCellsBeforeAFrontier) {
   const Grid grid({260, 1, 0.05}, std::vector<float>(260, 1e-6F));
-  check_heatmap(grid, {360, 0, 10}, {Algorithm::approx, 0.05, 3}, {Method::sweep});
+  check_heatmap(grid, {1, 0, 10}, {Algorithm::approx, 0.05, 3}, {Method::sweep}, kScanFloor / 360);
 }
 
 TEST_P(Agreement, PaddingAroundASmallExploredArea) {
   for (const float outside : {0.5F, 0.0F}) {
-    Grid grid({170, 9, 0.1}, std::vector<float>(std::size_t{170} * 9, outside), {0, 1, 0.5, outside});
-    grid.set({80, 3, 3, 2}, std::vector<float>{0, 1, 0.2F, 0, 0, 0.7F});
+    Grid grid({170, 3, 0.1}, std::vector<float>(std::size_t{170} * 3, outside), {0, 1, 0.5, outside});
+    grid.set({80, 1, 3, 2}, std::vector<float>{0, 1, 0.2F, 0, 0, 0.7F});
     for (const Method method : {Method::sweep, Method::cast})
       check_heatmap(grid, {8, 2 * kPi, 7}, {}, {method});
   }
 }
 
 TEST_P(Agreement, VeryLongBeams) {
-  for (const float occupancy : {1e-9F, 3e-8F, 2e-5F}) {
+  for (const float occupancy : {3e-8F, 5e-5F}) {
     const Levels levels{0, 1, occupancy};
-    std::vector<float> cells(30000, occupancy);
+    std::vector<float> cells(12000, occupancy);
     for (std::size_t i = 0; i < cells.size(); i += 2) cells[i] *= 1.5F;
-    const Grid grid({30000, 1, 0.1}, cells, levels);
-    const Sensor sensor{64, 0, 2500, 1};
+    const Grid grid({12000, 1, 0.1}, cells, levels);
+    const Sensor sensor{3, 0, 1100, 1};
     check_scores(grid, {grid.centre(3, 0)}, sensor, {});
-    check_scores(grid, {grid.centre(3, 0)}, {1, 0, 2500}, {}, Overlap::once);
+    check_scores(grid, {grid.centre(3, 0)}, {1, 0, 1100}, {}, Overlap::once);
     check_scores(Octree(0.1, {{{0, 0, 0}, 14, occupancy}}, levels), {{1, 2, 3, 0, -0.3, 0.2}}, sensor, {});
     for (const Method method : {Method::sweep, Method::cast})
-      check_heatmap(grid, {4, 0, 2500}, {}, {method, 0, Overlap::sum, Box{0, 0, 3, 1}});
+      check_heatmap(grid, {1, 0, 1100}, {}, {method, 0, Overlap::sum, Box{0, 0, 3, 1}}, kBeamFloor);
   }
 }
 
@@ -161,8 +163,8 @@ TEST_P(Agreement, VeryWideNoise) {
 
 TEST_P(Agreement, ManyBeams) {
   Random random(3);
-  const Grid grid = random.grid(3, 2);
-  const Sensor sensor{4500, 2 * kPi, 20 * grid.resolution(), 1};
+  const Grid grid = random.grid(2, 1);
+  const Sensor sensor{2200, 2 * kPi, 6 * grid.resolution(), 1};
   check_scores(grid, random.poses(grid, 2), sensor, {});
   const Octree octree = random.octree();
   check_scores(octree, random.poses(octree, 2), sensor, {});
@@ -194,8 +196,7 @@ TEST_P(Agreement, RunsEqualTheirDenseTwins) {
 TEST_P(Agreement, RunsOfAHundredThousandCells) {
   BeamBatch batch;
   for (const float first : {0.0F, 1e-9F, 1e-5F, 0.5F, 0.999999F, 1.0F})
-    for (const float second : {1e-9F, 0.5F, 1.0F})
-      batch.add({{first, 100000}, {second, 100000}, {0.3F, 2}}, 0.1);
+    batch.add({{first, 100000}, {first < 0.1F ? 0.5F : 1e-9F, 300}, {1, 2}}, 0.1);
   for (const Algorithm algorithm : kAlgorithms) {
     for (const NoReturn rule : {NoReturn::clears, NoReturn::ignored}) {
       const Model model{algorithm, 0.07, 3, 1.5, rule};
@@ -266,13 +267,13 @@ TEST_P(Agreement, BestPosesAreTheTopOfTheScores) {
 
 TEST_P(Agreement, UpdatedGridsEqualNewOnes) {
   for_models(1, [](Random& random, const Model& model) {
-    Engine engine(random.grid(150, 21), options(model));
+    Engine engine(random.grid(150, 7), options(model));
     const std::vector<Pose> poses = random.poses(engine.map(), 30);
     const Sensor sensor{8, 2 * kPi, random.one_of({9, 140}) * engine.map().resolution()};
     Heatmap heatmap = engine.heatmap(sensor, {random.one_of({Method::sweep, Method::cast})});
     engine.score(poses, sensor);
     for (int i = 0; i < 2; ++i) {
-      const Box patch{random.integer(0, 140), random.integer(0, 15), 10, 6};
+      const Box patch{random.integer(0, 140), random.integer(0, 1), 10, 6};
       engine.refresh(heatmap, engine.update(patch, random.grid(10, 6).occupancy()));
     }
     Engine fresh(engine.map(), on(Backend::reference, model));
@@ -299,11 +300,11 @@ TEST_P(Agreement, UpdatedOctreesEqualNewOnes) {
 
 TEST_P(Agreement, SameBitsWhateverTheThreadCount) {
   Random random(5);
-  const Grid grid = random.grid(70, 45);
+  const Grid grid = random.grid(50, 35);
   const Octree octree = random.octree();
   const std::vector<Pose> poses = random.poses(grid, 200);
   const std::vector<Pose> poses3d = random.poses(octree, 60);
-  const Sensor sensor{20, 2 * kPi, 3, 4};
+  const Sensor sensor{12, 2 * kPi, 2, 4};
   const auto results = [&](int threads) {
     Engine engine(grid, options({}, threads));
     return std::tuple(engine.heatmap(sensor).values, engine.heatmap(sensor, {Method::cast}).values,

@@ -131,10 +131,14 @@ def test_3d_sensors(octree):
     Path("beams.csv").write_text("x,y,z\n1,0,0\n0,2,2\n")
     for options, sensor in {
         "--sensor vlp16": fsmi.Sensor.vlp16(),
-        "--sensor pinhole --beams 8 --rings 6 --fov 90 --vfov 60": fsmi.Sensor.pinhole(8, 6, math.pi / 2, math.pi / 3, 10),
+        "--sensor pinhole --beams 8 --rings 6 --fov 90 --vfov 60": fsmi.Sensor.pinhole(
+            8, 6, math.pi / 2, math.pi / 3, 10
+        ),
         "--directions beams.csv": fsmi.Sensor(directions=[[1, 0, 0], [0, 1, 1]]),
     }.items():
-        assert_close(column(cli(f"score map.bt --poses poses.csv {options}").stdout), fsmi.score(octree, [pose], sensor))
+        assert_close(
+            column(cli(f"score map.bt --poses poses.csv {options}").stdout), fsmi.score(octree, [pose], sensor)
+        )
 
 
 def test_info(grid, octree):

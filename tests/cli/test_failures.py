@@ -85,7 +85,10 @@ def png_header(width, height):
 
 
 def npy_header(shape):
-    return b"\x93NUMPY\x01\x00\x50\x00" + f"{{'descr': '<f4', 'fortran_order': False, 'shape': {shape}}}".ljust(80).encode()
+    return (
+        b"\x93NUMPY\x01\x00\x50\x00"
+        + f"{{'descr': '<f4', 'fortran_order': False, 'shape': {shape}}}".ljust(80).encode()
+    )
 
 
 def within_two_gigabytes_and_a_cpu_second():
@@ -135,11 +138,15 @@ def test_oversized_jobs_are_refused_before_allocating(line):
 def test_running_out_of_memory_is_a_message():
     Path("big.pgm").write_bytes(b"P5 20000 20000 255\n")
     os.truncate("big.pgm", 19 + 20000**2)
-    assert "out of memory" in refusal("heatmap big.pgm --resolution 1 -o old.npy", **limited(resource.RLIMIT_AS, 1 << 28))
+    assert "out of memory" in refusal(
+        "heatmap big.pgm --resolution 1 -o old.npy", **limited(resource.RLIMIT_AS, 1 << 28)
+    )
 
 
 def test_a_full_disk_replaces_no_file():
-    assert "mi.csv: cannot write it" in refusal("heatmap map.yaml -o old.npy -o mi.csv", **limited(resource.RLIMIT_FSIZE, 5000))
+    assert "mi.csv: cannot write it" in refusal(
+        "heatmap map.yaml -o old.npy -o mi.csv", **limited(resource.RLIMIT_FSIZE, 5000)
+    )
     assert not Path("mi.csv").exists()
     with open("/dev/full", "w") as full:
         assert subprocess.run([CLI, "info"], stdout=full, stderr=subprocess.DEVNULL, check=False).returncode == 2

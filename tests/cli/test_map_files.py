@@ -38,7 +38,9 @@ def interlaced_png():
     passes = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2), (1, 0, 2, 1)]
     rows = b"".join(b"\0" + row.tobytes() for y, x, dy, dx in passes for row in GREYS[y::dy, x::dx])
     chunks = [b"IHDR" + struct.pack(">IIBBBBB", 30, 21, 8, 0, 0, 0, 1), b"IDAT" + zlib.compress(rows), b"IEND"]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks
+    )
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,9 @@ def test_images_written_by_hand(image):
     assert_is_the_room()
 
 
-@pytest.mark.parametrize("form", ["L.png", "LA.png", "RGB.png", "RGBA.png", "P.png", "I;16.png", "L.bmp", "RGB.bmp", "P.bmp"])
+@pytest.mark.parametrize(
+    "form", ["L.png", "LA.png", "RGB.png", "RGBA.png", "P.png", "I;16.png", "L.bmp", "RGB.bmp", "P.bmp"]
+)
 def test_images_of_any_depth(form):
     mode = form.split(".")[0]
     image = Image.fromarray(GREYS.astype(np.uint16) * 257 if mode == "I;16" else GREYS)

@@ -74,6 +74,10 @@ def test_no_poses_give_a_header_and_other_headings_a_note():
     assert "'theta' is not read" in score("x,y,theta\n1,1,1\n").stderr
 
 
+def test_a_spreadsheets_total_gets_a_note():
+    assert "line 3 is labelled 'Total'" in score("name,x,y\na,1,1\nTotal,1,1\n").stderr
+
+
 def test_bad_path_files():
     write_room()
     assert "column 'path'" in refusal("path map.yaml --paths -", input=CLEAN)

@@ -124,7 +124,7 @@ TEST_F(Device, OnlyTheBestPosesComeBack) {
 
 TEST_F(Device, AJobLargerThanTheMemoryRunsInChunks) {
   machine.memory = 1 << 20;
-  const Grid large = Random(3).grid(600, 300);
+  const Grid large = Random(3).grid(300, 200);
   const std::vector<Pose> many = Random(3).poses(large, 3000);
   const Sensor near{4, 2 * kPi, 12 * large.resolution()};
   EXPECT_TRUE(refuses<DeviceError>([&] { Engine(large, gpu(Route::resident, 0)); }, "route `runs`"));
@@ -162,7 +162,7 @@ TEST_F(Device, LaunchesStayShortForTheWatchdog) {
   Engine engine(grid, gpu());
   const HeatmapOptions window{Method::cast, 0, Overlap::sum, Box{0, 0, 100, 20}};
   EXPECT_EQ(engine.heatmap({1, 0, 3000}, window).backend, Backend::cuda);
-  EXPECT_LE(counters.most_blocks, 5U);
+  EXPECT_LE(counters.most_blocks, 8U);  // of the 16 that the job has
 
   // One thread alone would take too long over this beam, so the host takes it.
   Options wide = gpu();

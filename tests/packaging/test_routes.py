@@ -18,7 +18,11 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYT
     "CMAKE_GENERATOR": "Ninja",
     "CMAKE_ARGS": " ".join(SETTINGS),
     "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count()),
-    **({"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", "CMAKE_CUDA_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}),
+    **(
+        {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", "CMAKE_CUDA_COMPILER_LAUNCHER": "ccache"}
+        if shutil.which("ccache")
+        else {}
+    ),
 }
 FIND_PACKAGE, FETCH_CONTENT = code_blocks("docs/install.md", "cmake")
 
@@ -86,7 +90,18 @@ def test_the_debian_package():
 
 
 def pip_install(*what):
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-cache-dir", "--target", "site", *what, env=ENVIRONMENT)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-cache-dir",
+        "--target",
+        "site",
+        *what,
+        env=ENVIRONMENT,
+    )
     shutil.copytree(ROOT / "examples/maps", "examples/maps")
     program = code_blocks("README.md", "python")[0] + "print(fsmi.__file__, fsmi.system_info().cuda_problem)"
     output = run(sys.executable, "-c", program, env=ENVIRONMENT | {"PYTHONPATH": "site"}).stdout

@@ -142,7 +142,9 @@ def test_beams_and_runs():
     assert fsmi.run_information([0, 0.25, 0.5], [40, 3, 100], 0.1, algorithm="exact") == pytest.approx(expected)
     assert fsmi.baseline_information(cells, 0.1, "smi", step=0.001) == pytest.approx(expected, rel=1e-4)
     batch = fsmi.cast_beams(GRID, POSES, beams=9, truncation=3)
-    assert_close(fsmi.score_beams(batch, truncation=3).reshape(2, 9).sum(1), fsmi.score(GRID, POSES, beams=9, truncation=3))
+    assert_close(
+        fsmi.score_beams(batch, truncation=3).reshape(2, 9).sum(1), fsmi.score(GRID, POSES, beams=9, truncation=3)
+    )
     smi = fsmi.baseline_score(GRID, POSES, "smi", beams=3, range=2, step=1e-4)
     assert smi == pytest.approx(fsmi.score(GRID, POSES, beams=3, range=2, algorithm="exact"), rel=1e-3)
 

@@ -49,7 +49,9 @@ def connect_ros2(stack):
     latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     for topic, kind, store in TOPICS:
         node.create_subscription(kind, topic, keep_in(store), latched)
-    return node.create_publisher(OccupancyGrid, "map", latched), lambda seconds: rclpy.spin_once(node, timeout_sec=seconds)
+    return node.create_publisher(OccupancyGrid, "map", latched), lambda seconds: rclpy.spin_once(
+        node, timeout_sec=seconds
+    )
 
 
 def message_of(step):

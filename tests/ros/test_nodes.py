@@ -27,7 +27,15 @@ def command_for(version):
         return ["/usr/bin/python3", driver, 1, BUILD / "bin/fsmi_ros1_node", f"_beams:={BEAMS}", "_viewpoints:=2"]
     if not importlib.util.find_spec("rclpy"):
         pytest.skip("rclpy is not installed")
-    node = [sys.executable, ROOT / "examples/ros/ros2_node.py", "--ros-args", "-p", f"beams:={BEAMS}", "-p", "viewpoints:=2"]
+    node = [
+        sys.executable,
+        ROOT / "examples/ros/ros2_node.py",
+        "--ros-args",
+        "-p",
+        f"beams:={BEAMS}",
+        "-p",
+        "viewpoints:=2",
+    ]
     return [sys.executable, driver, 2, *node]
 
 

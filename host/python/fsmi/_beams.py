@@ -25,7 +25,7 @@ class BeamBatch(NamedTuple):
 
 
 def cell_information(occupancy: ArrayLike, width: ArrayLike, model: Model | None = None, **settings: Any) -> Doubles:
-    """Each cell's share of one beam's information. `width` is the cells' length in metres, or their N + 1 boundaries."""
+    """Each cell's share of a beam's MI. `width` is the cells' length in metres, or their N + 1 boundaries."""
     cells = shaped(occupancy, "occupancy", np.float64, None)
     used = take_all(Model, model, settings)
     size = numbers(width, "width")
@@ -69,7 +69,12 @@ def cast_beams(
 
 
 def baseline_information(
-    occupancy: ArrayLike, width: float, method: Baseline, step: float = 0.01, model: Model | None = None, **settings: Any
+    occupancy: ArrayLike,
+    width: float,
+    method: Baseline,
+    step: float = 0.01,
+    model: Model | None = None,
+    **settings: Any,
 ) -> float:
     """One beam by numerical integration in steps of `step` metres, or by (Approx-)CSQMI."""
     cells = shaped(occupancy, "occupancy", np.float64, None)
@@ -83,5 +88,7 @@ def baseline_score(
     model = take(Model, settings.pop("model", None), settings)
     core, beams = unwrap(map), take_all(Sensor, sensor, settings)
     # Pose by pose, so that Ctrl-C gets its turn.
-    scores = [_core.baseline_score(core, p[None], beams, method, model, step)[0] for p in full_poses(poses, map.dimensions)]
+    scores = [
+        _core.baseline_score(core, p[None], beams, method, model, step)[0] for p in full_poses(poses, map.dimensions)
+    ]
     return np.array(scores, np.float64)

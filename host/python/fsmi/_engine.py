@@ -48,7 +48,9 @@ class Engine:
 
     def best(self, poses: ArrayLike, k: int, sensor: Sensor | None = None, **beams: Any) -> ScoredPoses:
         """The k highest-scoring poses."""
-        return scored(self._engine.best(self._poses(poses), _count(k), take_all(Sensor, sensor, beams)), self._dimensions)
+        return scored(
+            self._engine.best(self._poses(poses), _count(k), take_all(Sensor, sensor, beams)), self._dimensions
+        )
 
     def heatmap(self, sensor: Sensor | None = None, **settings: Any) -> Floats:
         """One scan's information for each cell, bottom row first. Keywords are also those of HeatmapOptions."""
@@ -90,11 +92,16 @@ class Engine:
     ) -> ScoredPoses:
         """Up to k candidates, each adding the most to those before it and to the poses already `taken`."""
         chosen = self._engine.viewpoints(
-            self._poses(candidates, "candidates"), _count(k), take_all(Sensor, sensor, beams), self._poses(taken, "taken")
+            self._poses(candidates, "candidates"),
+            _count(k),
+            take_all(Sensor, sensor, beams),
+            self._poses(taken, "taken"),
         )
         return scored(chosen, self._dimensions)
 
-    def explain(self, pose: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Explanation:
+    def explain(
+        self, pose: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any
+    ) -> Explanation:
         """Each cell's share of one pose's score."""
         poses = self._poses(_arrays.numbers(pose, "pose")[None], "[pose]")
         return Explanation(*self._engine.explain(poses, take_all(Sensor, sensor, beams), overlap))
