@@ -9,7 +9,7 @@
 #define STB_IMAGE_IMPLEMENTATION
 #define STB_IMAGE_STATIC
 #define STBI_ONLY_BMP
-#define STBI_ONLY_JPEG
+
 #define STBI_NO_STDIO
 #define STBI_NO_LINEAR
 #include <stb_image.h>
@@ -50,22 +50,12 @@ void check_bmp(std::string_view bytes, bool whole) {
           " bytes, but has ", bytes.size());
 }
 
-GreyImage decode_with_stb(std::string_view bytes) {
+GreyImage decode_bmp(std::string_view bytes) {
   require(bytes.size() <= INT_MAX, "the image file is over 2 GB; save it as PNG or PGM");
   const auto* data = reinterpret_cast<const stbi_uc*>(bytes.data());
   GreyImage image;
   int channels = 0;
-  if (is_bmp(bytes)) {
-    check_bmp(bytes, true);
-  } else {
-    require(stbi_info_from_memory(data, int(bytes.size()), &image.width, &image.height, &channels) != 0,
-            "the JPEG header is malformed");
-    validate_grid_size(image.width, image.height);
-    // Each 8 × 8 block takes at least a bit.
-    require(bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) != std::string_view::npos &&
-                std::size_t(image.width) * image.height / 512 <= bytes.size(),
-            "the image is cut short");
-  }
+  check_bmp(bytes, true);
   const std::unique_ptr<stbi_uc, void (*)(void*)> samples(
       stbi_load_from_memory(data, int(bytes.size()), &image.width, &image.height, &channels, 0),
       stbi_image_free);
@@ -101,8 +91,9 @@ void check_image_size(std::string_view head) {
 }
 
 GreyImage decode_image(std::string_view bytes) {
-  require(is_image(bytes), "this is not a PNG, PGM, BMP or JPEG image");
-  return is_png(bytes) ? decode_png(bytes) : is_netpbm(bytes) ? decode_netpbm(bytes) : decode_with_stb(bytes);
+  require(!is_jpeg(bytes), "JPEG blurs a map's greys, and is not supported; save the image as PNG");
+  require(is_image(bytes), "this is not a PNG, PGM or BMP image");
+  return is_png(bytes) ? decode_png(bytes) : is_netpbm(bytes) ? decode_netpbm(bytes) : decode_bmp(bytes);
 }
 
 }  // namespace fsmi::detail

@@ -22,7 +22,7 @@ bool is_image(std::string_view bytes);
 /// Refuses an image whose header alone is over the limits. `head` is the start of its file.
 void check_image_size(std::string_view head);
 
-/// PNG, Netpbm, BMP or JPEG.
+/// PNG, Netpbm or BMP.
 GreyImage decode_image(std::string_view bytes);
 
 GreyImage decode_png(std::string_view bytes);

@@ -180,12 +180,17 @@ def test_bad_yaml(changes, cause):
     assert cause in message
 
 
-@pytest.mark.parametrize("name", ["cut.pgm", "cut.png", "cut.bmp", "cut.jpg"])
+@pytest.mark.parametrize("name", ["cut.pgm", "cut.png", "cut.bmp"])
 def test_cut_images(name):
     Image.fromarray(GREYS).save(name)
     cli(f"info {name} --resolution 1")
     Path(name).write_bytes(Path(name).read_bytes()[:-20])
     assert "cut short" in refusal(f"info {name} --resolution 1")
+
+
+def test_jpeg_is_named():
+    Image.fromarray(GREYS).save("map.jpg")
+    assert "JPEG" in refusal("info map.jpg --resolution 1")
 
 
 def test_git_lfs_pointers():
