@@ -32,7 +32,9 @@ def flags_by_source(build: Path) -> dict[Path, list[str]]:
         flags[source] = EMULATED
     flags[ROOT / "tests/fuzz/fuzzer.cpp"] = OWN_HEADERS
     return {
-        source: each for source, each in flags.items() if source.is_relative_to(ROOT) and build not in source.parents
+        source: each
+        for source, each in flags.items()
+        if source.is_relative_to(ROOT) and not source.is_relative_to(ROOT / "build")
     }
 
 

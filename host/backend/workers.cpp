@@ -5,6 +5,10 @@
 #include <algorithm>
 #include <exception>
 
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#endif
+
 #include "backend/flush_denormals.hpp"
 #include "model/check.hpp"
 
@@ -13,7 +17,19 @@ namespace {
 
 constexpr int kMaxThreads = 1024;
 
-// ThreadSanitizer cannot see OpenMP's own hand-over of `team`; Team::work's atomics show it the rest.
+/// ThreadSanitizer cannot see OpenMP's fork and join, so it is told of them.
+void hand_over([[maybe_unused]] void* team) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_release(team);
+#endif
+}
+
+void take_over([[maybe_unused]] void* team) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_acquire(team);
+#endif
+}
+
 template <class Team>
 __attribute__((no_sanitize("thread"))) void fork_and_join(Team* team, int threads) {
 #pragma omp parallel num_threads(threads)
@@ -28,14 +44,16 @@ struct Workers::Team {
   const void* context;
   Call call;
   std::atomic<std::size_t> next{0};
-  std::atomic<int> handovers{0};
+
   std::atomic<bool> failed{false};
   std::exception_ptr failure = nullptr;
 
   __attribute__((noinline)) void work(int worker) noexcept {
-    handovers.fetch_add(1, std::memory_order_acq_rel);
+    take_over(this);
     try {
-      for (std::size_t index = next++; index < tasks && !failed; index = next++) {
+      while (!failed.load(std::memory_order_relaxed)) {
+        const std::size_t index = next.fetch_add(1, std::memory_order_relaxed);
+        if (index >= tasks) break;
         {
           const FlushDenormals flush;
           call(context, index, worker);
@@ -45,7 +63,8 @@ struct Workers::Team {
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-    handovers.fetch_add(1, std::memory_order_acq_rel);
+    hand_over(
+        &failure);  // under another address than the fork's, so that workers are not ordered among themselves
   }
 };
 
@@ -59,13 +78,13 @@ Workers::Workers(int threads, ProgressCallback progress)
 
 void Workers::run(std::size_t tasks, const void* context, Call call) {
   Team team{*this, tasks, context, call};
-  team.handovers.fetch_add(1, std::memory_order_acq_rel);
+  hand_over(&team);
   if (threads_ == 1 || tasks <= 1) {
     team.work(0);
   } else {
     fork_and_join(&team, threads_);
   }
-  team.handovers.fetch_add(1, std::memory_order_acq_rel);
+  take_over(&team.failure);
   if (team.failure) std::rethrow_exception(team.failure);
 }
 

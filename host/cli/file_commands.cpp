@@ -42,7 +42,7 @@ class Outputs {
   std::list<OutputFile> files_;
 };
 
-std::string describe(const Heatmap& heatmap) {
+std::string method_and_size(const Heatmap& heatmap) {
   return std::string(heatmap.options.method == Method::sweep ? "sweep" : "cast") + " of " +
          std::to_string(heatmap.width) + " x " + std::to_string(heatmap.height) +
          (heatmap.depth > 1 ? " x " + std::to_string(heatmap.depth) : "") + " cells";
@@ -52,8 +52,7 @@ void report_best(const Map& map, const Heatmap& heatmap, const std::vector<float
   std::optional<ScoredPose> best = best_free_pose(map, heatmap);
   if (!best) return note("no cell is free (below 0.25), so there is no best pose");
   if (!yaws.empty()) best->pose.yaw = yaws[best->index];
-  std::fprintf(stderr, "best free pose: %s, mi = %.7g nats\n", cli::describe(map, best->pose).c_str(),
-               best->mi);
+  std::fprintf(stderr, "best free pose: %s, mi = %.7g nats\n", describe(map, best->pose).c_str(), best->mi);
 }
 
 double scans_in(const Map& map, const Heatmap& heatmap) {
@@ -122,7 +121,7 @@ void run_heatmap(const Arguments& arguments) {
   if (arguments.old_map_file.empty()) {
     const Summary summary;
     engine.heatmap(sensor, options, heatmap);
-    summary.report(map, heatmap.backend, describe(heatmap), scans_in(map, heatmap), sensor);
+    summary.report(map, heatmap.backend, method_and_size(heatmap), scans_in(map, heatmap), sensor);
   } else {
     refresh(engine, heatmap, arguments);
   }
@@ -136,7 +135,7 @@ void run_headings(const Arguments& arguments) {
   Engine engine = arguments.make_engine();
   const Summary summary;
   const Headings headings = engine.best_headings(sensor, arguments.heatmap_options(engine.map()));
-  summary.report(engine.map(), headings.heatmap.backend, describe(headings.heatmap),
+  summary.report(engine.map(), headings.heatmap.backend, method_and_size(headings.heatmap),
                  double(headings.yaw.size()), {headings.directions});
   report_best(engine.map(), headings.heatmap, headings.yaw);
   outputs.write([&](OutputFile& file) { write_headings(file, engine.map(), headings); });
@@ -152,7 +151,7 @@ void run_explain(const Arguments& arguments) {
   const Pose pose = pose_from(arguments.pose, map.dimensions(), "--pose");
   const Explanation explanation = engine.explain(pose, sensor, arguments.overlap.value_or(Overlap::sum));
   std::fprintf(stderr, "mi = %.10g nats from %zu cells, at %s\n", explanation.mi, explanation.cells.size(),
-               cli::describe(map, pose).c_str());
+               describe(map, pose).c_str());
   const float own = map.at(map.cell_at(pose));
   if (own >= kFreeBelow) note("the pose is not in a free cell: its occupancy is " + csv_number(own, 3));
   if (explanation.cells.empty())

@@ -83,7 +83,8 @@ FSMI_SHARED Floats evaluate_lanes(Feed& feed, const float* noise_rows, const Bea
   for (unsigned live = feed.live(); live != 0;) {
     Floats block[kLongBlock + kShortBlock];
     const Ints repeats = feed.feed(block, rows, live, past_end);
-    CellOf<Floats> cells[kLongBlock];
+    RawArray<CellOf<Floats>, kLongBlock> storage;
+    CellOf<Floats>* cells = storage.data();
     if (series.terms == GainSeries::kFewestTerms) {
       sum_gain_series<GainSeries::kFewestTerms>(series, block, rows, cells);
     } else if (series.terms > 0) {

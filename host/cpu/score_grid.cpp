@@ -218,7 +218,8 @@ double score_tile(const GridScoring& job, const RayTile& tile, int count, Worksp
   // Stretches are indexed in 32 bits, which holds up to half a billion cells.
   const bool may_skip = 4 * grid.padded_size() <= INT32_MAX;
   const int vectors = divide_up(count, kLanes);
-  RayLanes rays[kBeamsInTile / kLanes];
+  RawArray<RayLanes, kBeamsInTile / kLanes> storage;
+  RayLanes* rays = storage.data();
   bool moving[kBeamsInTile / kLanes];
   for (int i = 0; i < vectors; ++i) {
     rays[i] = tile.lanes(grid, i * kLanes);

@@ -86,6 +86,14 @@ FSMI_SHARED void gather_rows(const float* table, const Ints* indices, int rows, 
 #include "model/beam_steps.inc"
 #include "model/sweep_steps.inc"
 
+/// An array of structs of vectors, left unconstructed: GCC compiles their implicit constructors for the
+/// default target, into which NEON's vectors cannot be inlined.
+template <class T, int kCount>
+struct RawArray {
+  alignas(T) unsigned char bytes[sizeof(T) * kCount];
+  FSMI_SHARED T* data() { return reinterpret_cast<T*>(bytes); }
+};
+
 inline Workspace<Floats> workspace(AlignedFloats& memory, const BeamRules& rules) {
   return {reinterpret_cast<Floats*>(memory.reserve(std::size_t{kLanes} * workspace_size(rules.noise.reach))),
           1};

@@ -87,7 +87,7 @@ class Sweep {
     const int reach = g_.reach();
     if (cells_ < 4 * reach) return run_one_by_one(line, first, last);
     const int cut = last + reach;
-    FarPart<V> farthest;
+    FarPart<V> farthest{splat<V>(0), splat<V>(0)};
     const int kept_until = keep_far_parts(line, first, last, farthest);
     NearPart<V, kReach> near(g_, tail_, space_);
     for (int k = cut + reach - 1; k >= cut; --k) near.look(line.cell(k));

@@ -91,9 +91,9 @@ void append_words(T argument, std::vector<void*>& words) {
 #if __has_builtin(__builtin_clear_padding)
   __builtin_clear_padding(&argument);
 #endif
-  words.resize(words.size() + sizeof argument / sizeof(void*));
-  std::memcpy(words.data() + words.size() - sizeof argument / sizeof(void*), &argument,
-              sizeof argument / sizeof(void*) * sizeof(void*));
+  const std::size_t before = words.size();
+  words.resize(before + (sizeof(T) + 7) / 8);
+  std::memcpy(&words[before], &argument, sizeof(T));
 }
 
 }  // namespace emulation
