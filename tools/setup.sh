@@ -7,8 +7,22 @@ PYTHON=$PWD/build/venv/bin/python
 JOBS=${JOBS:-$(nproc)}
 export CCACHE_BASEDIR=$PWD CCACHE_NOHASHDIR=1
 
-# Installs those of the packages that are missing. CMake fetches the libraries that a distribution lacks.
-need() {
+# Runs an installing step while no other ./run in this checkout does.
+one_at_a_time() {
+  mkdir -p build
+  (
+    flock 9
+    "$@"
+  ) 9>build/install.lock
+}
+
+need() { one_at_a_time install_missing "$@"; }
+
+# The development tools, and any further packages, in build/venv.
+need_python() { one_at_a_time install_python "$@"; }
+
+# CMake fetches the libraries that a distribution lacks.
+install_missing() {
   if ! command -v apt-get >/dev/null; then
     echo "note: no apt-get here; this step needs the likes of: $*" >&2
     return
@@ -28,10 +42,9 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${available[@]}" >/dev/null
 }
 
-# The development tools, and any further packages, in build/venv.
-need_python() {
+install_python() {
   if ! [[ -x $PYTHON ]]; then
-    need python3-venv python3-dev
+    install_missing python3-venv python3-dev
     python3 -m venv build/venv
   fi
   "$PYTHON" -m pip install --quiet --disable-pip-version-check -r tools/requirements.txt "$@"

@@ -15,6 +15,7 @@ from helpers import BUILD, ROOT, cmake_option, code_blocks, run
 SETTINGS = [f"-DFSMI_WERROR={cmake_option('FSMI_WERROR')}"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
     "CCACHE_BASEDIR": tempfile.gettempdir(),
+    "CXX": cmake_option("CMAKE_CXX_COMPILER"),
     "CMAKE_GENERATOR": "Ninja",
     "CMAKE_ARGS": " ".join(SETTINGS),
     "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count()),
