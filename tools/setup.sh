@@ -2,7 +2,7 @@
 
 LIBRARY_PACKAGES=(g++ cmake ninja-build ccache git libhwy-dev libyaml-cpp-dev libpng-dev libstb-dev libcli11-dev
   fonts-dejavu-core)
-TEST_PACKAGES=(libgtest-dev libgmock-dev libbenchmark-dev liboctomap-dev)
+TEST_PACKAGES=(make libgtest-dev libgmock-dev libbenchmark-dev liboctomap-dev)
 PYTHON=$PWD/build/venv/bin/python
 JOBS=${JOBS:-$(nproc)}
 export CCACHE_BASEDIR=$PWD CCACHE_NOHASHDIR=1
