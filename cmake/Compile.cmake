@@ -27,8 +27,8 @@ function(fsmi_cold_target target)
   endif()
 endfunction()
 
-# Most of a small file's time goes on the standard headers, so a folder's C++ sources are compiled as one.
-# Their private names must therefore differ. CMAKE_UNITY_BUILD=OFF compiles them apart.
+# Most of a small file's time goes on the standard headers, so a folder's C++ sources are compiled as one,
+# with those of its subfolders. Their private names must therefore differ. CMAKE_UNITY_BUILD=OFF compiles them apart.
 function(fsmi_compile_by_folder target)
   if(DEFINED CMAKE_UNITY_BUILD)
     return()
@@ -36,8 +36,9 @@ function(fsmi_compile_by_folder target)
   get_target_property(sources ${target} SOURCES)
   list(FILTER sources INCLUDE REGEX "\\.cpp$")
   foreach(source ${sources})
-    get_filename_component(folder ${source} ABSOLUTE)
-    string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder ${folder})
+    get_filename_component(path ${source} ABSOLUTE)
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${path})
+    string(REGEX MATCH "^(host/|tests/)?[^/]+" folder ${path})
     string(MAKE_C_IDENTIFIER ${folder} folder)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endforeach()

@@ -4,7 +4,7 @@ if(NOT FSMI_WITH_CUDA)
   return()
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp *.cu)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp *.cu)
 list(FILTER sources EXCLUDE REGEX "/absent.cpp$")
 add_library(fsmi_gpu OBJECT ${sources})
 fsmi_compile_by_folder(fsmi_gpu)

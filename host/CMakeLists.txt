@@ -4,8 +4,8 @@ list(TRANSFORM kernel_sources REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/cpu/\\0.
 add_library(fsmi_kernels OBJECT ${kernel_sources})
 fsmi_use_highway(fsmi_kernels)
 
-file(GLOB core_sources CONFIGURE_DEPENDS model/*.cpp map/*.cpp raycast/*.cpp backend/*.cpp reference/*.cpp cpu/*.cpp
-                                         planning/*.cpp engine/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS model/*.cpp map/*.cpp raycast/*.cpp backend/*.cpp reference/*.cpp
+                                                 cpu/*.cpp planning/*.cpp engine/*.cpp)
 list(REMOVE_ITEM core_sources ${kernel_sources})
 add_library(fsmi_core OBJECT ${core_sources})
 fsmi_compile_by_folder(fsmi_core)
@@ -19,7 +19,7 @@ foreach(target fsmi_kernels fsmi_core)
 endforeach()
 
 if(FSMI_IO)
-  file(GLOB file_sources CONFIGURE_DEPENDS io/*.cpp picture/*.cpp)
+  file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS io/*.cpp picture/*.cpp)
   add_library(fsmi_files OBJECT ${file_sources})
   fsmi_internal_target(fsmi_files)
   fsmi_cold_target(fsmi_files)

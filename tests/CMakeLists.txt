@@ -59,7 +59,7 @@ fsmi_test(gpu_agreement agreement/gpu_variants.cpp LINK agreement_suite fsmi)
 # The real kernels and pipeline on an emulated GPU, which leans on AddressSanitizer. Only this program has it.
 if(FSMI_SANITIZE MATCHES address)
   find_path(FSMI_THRUST_HEADERS thrust/scan.h REQUIRED)
-  file(GLOB gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
+  file(GLOB_RECURSE gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
   list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
   set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-xc++")
   # Thrust binds references to null as tags.

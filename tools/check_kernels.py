@@ -53,7 +53,8 @@ def run(*command: str | Path) -> str:
 
 
 def includes(source: Path) -> list[str]:
-    return [f"-I{source.parent.parent / folder}" for folder in (".", "host", "include")]
+    root = next(folder.parent for folder in source.parents if folder.name == "cuda")
+    return [f"-I{root / folder}" for folder in (".", "host", "include")]
 
 
 def toolkit() -> Path:
@@ -107,8 +108,8 @@ def main() -> int:
     if shutil.which("nvcc") is None:
         print("kernel report: skipped, since nvcc is not on the PATH")
         return 0
-    jobs = [(source, 62) for source in sorted(ROOT.glob("cuda/*.cu"))]
-    jobs += [(source, 87) for source in sorted(ROOT.glob("cuda/*_kernels.cu"))]
+    jobs = [(source, 62) for source in sorted(ROOT.glob("cuda/**/*.cu"))]
+    jobs += [(source, 87) for source in sorted(ROOT.glob("cuda/**/*_kernels.cu"))]
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(2) as pool:
         stubs = Path(name) / "stubs"
         stubs.mkdir()

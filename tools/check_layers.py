@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that includes between folders run one way, as docs/architecture.md has them."""
+"""Checks that includes between folders run one way, as docs/architecture.md has them. Subfolders count."""
 
 import re
 import sys
@@ -28,7 +28,8 @@ MAY_INCLUDE: dict[str, set[str]] = {
 faults = [
     f"{source.relative_to(ROOT)} includes from {used}/"
     for folder, allowed in MAY_INCLUDE.items()
-    for source in (ROOT / folder).glob("*.*")
+    for source in (ROOT / folder).rglob("*")
+    if source.suffix in (".cpp", ".hpp", ".inc", ".cu", ".cuh")
     for used in re.findall(r'^#include "(\w+)/', source.read_text(), re.MULTILINE)
     if used not in allowed | {"fsmi", Path(folder).name}
 ]

@@ -71,7 +71,7 @@ def main() -> int:
         name: at for at, name in re.findall(r"^(\w+) \w (.*)", run("nm", "-C", folder / "count"), re.MULTILINE)
     }
     with ThreadPoolExecutor() as pool:
-        parts = pool.map(lambda source: listing(source, folder, addresses), tree.glob("cuda/*_kernels.cu"))
+        parts = pool.map(lambda source: listing(source, folder, addresses), tree.glob("cuda/**/*_kernels.cu"))
         (folder / "listing.txt").write_text("".join(f"{line}\n" for part in parts for line in part))
     return subprocess.call([folder / "count", folder / "listing.txt", arguments.maps, *arguments.jobs])
 

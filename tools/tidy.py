@@ -40,7 +40,7 @@ def flags_by_source(build: Path) -> dict[Path, list[str]]:
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
         for source in sources_in(Path(entry["file"])):
             flags[source] = [word for word in words if word.startswith(("-I", "-isystem", "-D", "-fopenmp"))]
-    for pattern in ("cuda/*.cpp", "cuda/*.cu", "tests/emulation/*.cpp", "bench/count/*.cpp"):
+    for pattern in ("cuda/**/*.cpp", "cuda/**/*.cu", "tests/emulation/*.cpp", "bench/count/*.cpp"):
         flags.update(dict.fromkeys(ROOT.glob(pattern), EMULATED))
     flags[ROOT / "tests/fuzz/fuzzer.cpp"] = flags[ROOT / "cmake/list_gpus.cpp"] = OWN_HEADERS
     return {

@@ -9,7 +9,7 @@ set(CMAKE_CXX_FLAGS_RELEASE -O1)  # only the machine code takes long to run
 add_subdirectory(${FSMI_SOURCE} fsmi)
 
 # The linker takes these in place of the library's absent.cpp.
-file(GLOB gpu_sources CONFIGURE_DEPENDS ${FSMI_SOURCE}/cuda/*.cpp ${FSMI_SOURCE}/cuda/*.cu)
+file(GLOB_RECURSE gpu_sources CONFIGURE_DEPENDS ${FSMI_SOURCE}/cuda/*.cpp ${FSMI_SOURCE}/cuda/*.cu)
 list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
 file(GLOB own_sources CONFIGURE_DEPENDS *.cpp)
 set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O0;-xc++")
