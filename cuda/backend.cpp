@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "cpu/backend.hpp"
-#include "cuda/heatmap.hpp"
-#include "cuda/poses_shares.hpp"
+#include "cuda/heatmaps/passes.hpp"
+#include "cuda/poses/cells_once.hpp"
 #include "model/check.hpp"
 
 namespace fsmi::detail {

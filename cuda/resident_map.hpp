@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cuda/poses_kernels.hpp"
+#include "cuda/poses/sum_kernels.hpp"
 #include "cuda/session.hpp"
 #include "map/prepared_map.hpp"
 

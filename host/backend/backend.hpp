@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "backend/heatmap_job.hpp"
+#include "backend/heatmaps/job.hpp"
 #include "backend/work.hpp"
 #include "backend/workers.hpp"
 #include "fsmi/planning.hpp"

@@ -2,8 +2,8 @@
 // have the same bits.
 #include "cpu/backend.hpp"
 
-#include "cpu/heatmap.hpp"
-#include "cpu/poses.hpp"
+#include "cpu/heatmaps/tasks.hpp"
+#include "cpu/poses/scans.hpp"
 
 namespace fsmi::detail {
 namespace {

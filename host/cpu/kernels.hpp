@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "cpu/heatmap_cast_path.hpp"
-#include "cpu/largest_shares.hpp"
+#include "cpu/heatmaps/cast_path.hpp"
+#include "cpu/poses/largest_shares.hpp"
 #include "model/beam_rules.hpp"
 #include "model/gain_series.hpp"
 #include "raycast/heatmap_beam.hpp"

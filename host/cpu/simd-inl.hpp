@@ -8,7 +8,7 @@
 
 #include <hwy/highway.h>
 
-#include "cpu/heatmap_sources.hpp"
+#include "cpu/heatmaps/sources.hpp"
 #include "model/beam_rules.hpp"
 #include "model/gain_series.hpp"
 

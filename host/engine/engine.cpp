@@ -1,7 +1,7 @@
 // Puts the engine's parts together. Each owns its state, and knows only the parts declared before it.
-#include "engine/heatmap.hpp"
-#include "engine/heatmap_layout.hpp"
-#include "engine/heatmap_refresh.hpp"
+#include "engine/heatmaps/layout.hpp"
+#include "engine/heatmaps/maker.hpp"
+#include "engine/heatmaps/refresh.hpp"
 #include "engine/scan_cache.hpp"
 #include "model/validate.hpp"
 #include "planning/scorer.hpp"

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "backend/tables.hpp"
-#include "cpu/poses_to_runs.hpp"
-#include "engine/auto_backend.hpp"
+#include "cpu/poses/run_tracer.hpp"
+#include "engine/choice/auto_backend.hpp"
 #include "model/scalar_steps.hpp"
 #include "model/validate.hpp"
 

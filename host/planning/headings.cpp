@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/heatmap_tiles.hpp"
+#include "backend/heatmaps/tiles.hpp"
 #include "cpu/rows.hpp"
 #include "map/aligned_floats.hpp"
 #include "model/check.hpp"

@@ -1,5 +1,5 @@
 // How `auto` divides jobs between two sides whose speeds are made up.
-#include "engine/timings.hpp"
+#include "engine/choice/timings.hpp"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulation/emulator.hpp"
-#include "engine/backend_choice.hpp"
+#include "engine/choice/backend_choice.hpp"
 #include "support/expect.hpp"
 #include "support/random_input.hpp"
 

@@ -6,7 +6,7 @@
 #include "fsmi/error.hpp"
 #include "io/npy.hpp"
 #include "io/octomap_file.hpp"
-#include "io/pose_file.hpp"
+#include "io/poses/file.hpp"
 #include "io/ros_map.hpp"
 
 namespace fsmi::test {

@@ -1,0 +1,65 @@
+#include "backend/heatmaps/tiles.hpp"
+
+#include <cstring>
+
+#include "map/cell_states.hpp"
+#include "model/portable.hpp"
+
+namespace fsmi::detail {
+
+Box samples_in(const Heatmap& heatmap, const Box& cells) {
+  const Box& window = *heatmap.options.window;
+  const Box part = intersection(window, cells);
+  if (part.empty()) return {};
+  const auto index = [&](int cell, int start) {
+    return int(divide_up<std::int64_t>(cell - start, heatmap.options.stride));
+  };
+  const CellIndex low{index(part.x, window.x), index(part.y, window.y), index(part.z, window.z)};
+  return {low.x,
+          low.y,
+          index(part.x + part.width, window.x) - low.x,
+          index(part.y + part.height, window.y) - low.y,
+          low.z,
+          index(part.z + part.depth, window.z) - low.z};
+}
+
+// Large enough that few beams end in another tile, and small enough for a thread's sums to stay near its
+// core.
+bool Tiles::fits_kernels(const Box& cells) {
+  constexpr double kMostCells = 1.2e6;
+  constexpr double kSpareInRow = 16;
+  return (double(cells.width) * cells.height + kSpareInRow * (cells.width + cells.height)) * cells.depth <=
+         kMostCells;
+}
+
+Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
+  wanted_.resize(samples.size());
+  const Box cells = cells_of(options, samples);
+  Tile tile;
+  for (int row = 0; row < samples.height * samples.depth; ++row) {
+    const int y = row % samples.height;
+    const int z = row / samples.height;
+    std::uint8_t* first = &wanted_[std::size_t(row) * samples.width];
+    std::uint8_t* end = first + samples.width;
+    read_states(map_, {cells.x, cells.y + y * options.stride, cells.z + z * options.stride}, options.stride,
+                samples.width, reinterpret_cast<CellState*>(first));
+    std::transform(first, end, first, [](std::uint8_t state) { return CellState{state} == CellState::free; });
+    const auto count = std::count(first, end, 1);
+    if (count == 0) continue;
+    const int left = int(std::find(first, end, 1) - first);
+    while (end[-1] == 0) --end;
+    tile.count += count;
+    tile.samples =
+        hull(tile.samples, {samples.x + left, samples.y + y, int(end - first) - left, 1, samples.z + z, 1});
+  }
+  const Box& kept = tile.samples;
+  for (int z = kept.z; z < kept.z + kept.depth; ++z)
+    for (int y = kept.y; y < kept.y + kept.height; ++y)
+      std::memmove(&wanted_[offset_in(kept, kept.x, y, z)], &wanted_[offset_in(samples, kept.x, y, z)],
+                   kept.width);
+  tile.cells = cells_of(options, kept);
+  tile.wanted = wanted_.data();
+  return tile;
+}
+
+}  // namespace fsmi::detail

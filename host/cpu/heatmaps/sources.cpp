@@ -1,0 +1,116 @@
+#include "cpu/heatmaps/sources.hpp"
+
+#include "cpu/rows.hpp"
+#include "map/boxes.hpp"
+
+namespace fsmi::detail {
+
+void CastSource::fill(const PreparedMap& map, const Box& box, int stride, const GainView& gains,
+                      AlignedFloats& memory, Workers& workers) {
+  box_ = box;
+  stride_ = stride;
+  pitch_ = divide_up(box.width, stride) + kGap;
+  const int rows = box.height * box.depth;
+  // An odd number of cache lines apart, so that the planes do not compete for the same sets.
+  const std::ptrdiff_t end = std::ptrdiff_t{rows} * stride * pitch_;
+  const std::size_t size = (end / 1024 + 1) * 1024 + std::size_t{17} * kMaxLanes;
+  occupancy = memory.reserve(3 * size);
+  hit_gain = occupancy + size;
+  pass_gain = hit_gain + size;
+  const auto set = [this](std::ptrdiff_t first, std::ptrdiff_t count, const CellOf<float>& cell) {
+    std::fill_n(occupancy + first, count, cell.occupancy);
+    std::fill_n(hit_gain + first, count, cell.hit_gain);
+    std::fill_n(pass_gain + first, count, cell.pass_gain);
+  };
+  map.with_cells([&](const auto& view) {
+    const CellOf<float> outside = gains(view.outside);
+    set(end, kGap, outside);
+    for_pieces({0, rows - 1}, workers, [&](Interval piece) {
+      set(piece.first * pitch_ * stride, piece.size() * pitch_ * stride, outside);
+      CellOf<float> cell = outside;
+      for (int row = piece.first; row <= piece.last; ++row) {
+        CellIndex at{0, box.y + row % box.height, box.z + row / box.height};
+        for (int phase = 0; phase < stride; ++phase) {
+          at.x = box.x + phase;
+          for (std::ptrdiff_t i = index(at); at.x < box.x + box.width; at.x += stride, ++i) {
+            const float value = view.at(at.x, at.y, at.z);
+            if (value != cell.occupancy) cell = gains(value);
+            set(i, 1, cell);
+          }
+        }
+      }
+    });
+  });
+}
+
+void SkewedBox::lay_out(const Box& box, int mirror) {
+  box_ = box;
+  lines_.mirror = mirror;
+  first_row_ = rows().first;
+  row_starts_.clear();
+  slice_size_ = 0;
+  for (int row = first_row_; row <= rows().last; ++row) {
+    const Interval y = lines_.y_in(box, row);
+    row_starts_.push_back(slice_size_ + kMaxLanes - y.first);
+    slice_size_ += kMaxLanes + y.size();
+  }
+}
+
+void SkewedBox::fill(const PreparedMap& map, float* occupancy, Workers& workers) const {
+  map.with_cells([&](const auto& view) {
+    std::fill_n(occupancy + size() - kMaxLanes, kMaxLanes, view.outside);
+    const int count = rows().size();
+    for_pieces({0, count * box_.depth - 1}, workers, [&](Interval piece) {
+      for (int i = piece.first; i <= piece.last; ++i) {
+        const int row = first_row_ + i % count;
+        const int z = box_.z + i / count;
+        const Interval ys = lines_.y_in(box_, row);
+        float* out = occupancy + (i / count) * slice_size_ + index(row, ys.first);
+        std::fill_n(out - kMaxLanes, kMaxLanes, view.outside);
+        for (int y = ys.first; y <= ys.last; ++y) *out++ = view.at(lines_.mirror * (row - y), y, z);
+      }
+    });
+  });
+}
+
+void SkewedBox::mark_wanted(const HeatmapJob& job, Interval sample_rows, std::uint8_t* wanted) const {
+  const Box samples = job.samples();
+  const std::ptrdiff_t step = std::ptrdiff_t{lines_.mirror} * job.stride;
+  for (int row = sample_rows.first; row <= sample_rows.last; ++row) {
+    const CellIndex first = job.cell({0, row % samples.height, row / samples.height});
+    const std::ptrdiff_t* starts = row_starts() + lines_.row_of(first.x, first.y);
+    std::uint8_t* out = wanted + (first.z - box_.z) * slice_size_ + first.y;
+    const std::uint8_t* in = job.wanted == nullptr ? nullptr : job.wanted + std::size_t(row) * samples.width;
+    for (int x = 0; x < samples.width; ++x) out[starts[x * step]] = in == nullptr ? 1 : in[x];
+  }
+}
+
+void SkewedBox::write_out(const float* values, const HeatmapJob& job, Interval sample_rows, float* out,
+                          bool adding) const {
+  const Box samples = job.samples();
+  const std::ptrdiff_t step = std::ptrdiff_t{lines_.mirror} * job.stride;
+  for (int row = sample_rows.first, rows = 0; row <= sample_rows.last; row += rows) {
+    const CellIndex sample{0, row % samples.height, row / samples.height};
+    const CellIndex first = job.cell(sample);
+    const float* from = values + (first.z - box_.z) * slice_size_ + first.y;
+    const std::ptrdiff_t* starts = row_starts() + lines_.row_of(first.x, first.y);
+    float* to = out + job.offset(sample);
+    if (job.stride == 1) {
+      rows = std::min(sample_rows.last + 1 - row, samples.height - sample.y);
+      unskew({from, starts, lines_.mirror, samples.width, rows}, to, job.row_stride, adding);
+    } else {
+      rows = 1;
+      for (int x = 0; x < samples.width; ++x)
+        to[x] = (adding ? to[x] : 0) + std::max(from[starts[x * step]], 0.0F);
+    }
+  }
+}
+
+void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy) {
+  map.with_cells([&](const auto& view) {
+    for (int lane = 0; lane < count; ++lane)
+      occupancy[lane] = view.at(first.x - mirror * lane, first.y + lane, first.z);
+  });
+}
+
+}  // namespace fsmi::detail

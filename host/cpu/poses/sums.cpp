@@ -1,0 +1,245 @@
+// The sum of a scan's beams, on a grid or on VoxelBytes.
+//
+// All beams go a few cells in turn, a vector at a time. Those that have not ended then move together, so that
+// no lane waits for a longer beam beside it.
+#include "cpu/backend.hpp"
+#include "cpu/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "cpu/poses/sums.cpp"
+#include <hwy/foreach_target.h>
+
+#include "cpu/poses/pool-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fsmi::detail::HWY_NAMESPACE {
+namespace {
+
+/// Moves the beams past their leading free cells, and returns how many have any cells left.
+int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::uint32_t>& in_doubt) {
+  const auto rays_at = [&](int first) HWY_ATTR {
+    GridRays rays;
+    FieldReader reader{rows[0] + first};
+    rays.for_fields([&](auto& field) HWY_ATTR { reader(field); });
+    return rays;
+  };
+  pad_pool(rows, GridRays::kFields, count);
+  RawArray<FreeCrossing, kPoolBeams / kLanes> memory;
+  FreeCrossing* moving[kPoolBeams / kLanes];
+  int vectors = 0;
+  for (; vectors * kLanes < count; ++vectors)
+    moving[vectors] = new (memory.data() + vectors) FreeCrossing(grid, rays_at(vectors * kLanes));
+  // The vectors take turns, so that their loads overlap.
+  for (const Stretch* stretches = grid.stretches; vectors > 0;) {
+    int still = 0;
+    for (int i = 0; i < vectors; ++i) {
+      FreeCrossing* crossing = moving[still] = moving[i];
+      still += int{crossing->advance(stretches)};
+    }
+    vectors = still;
+  }
+  int kept = 0;
+  for (int first = 0; first < count; first += kLanes) {
+    GridRays rays = rays_at(first);
+    const IntMask real = hn::FirstN(kInts, count - first);
+    IntMask doubt = hn::FirstN(kInts, 0);
+    rays.jump(memory.data()[first / kLanes].steps(), doubt);
+    if (!hn::AllFalse(kInts, doubt)) list_beams(rays.beam, hn::And(doubt, real), in_doubt);
+    const IntMask live = hn::AndNot(doubt, hn::And(real, rays.left > ints(0)));
+    FieldWriter writer(rows[0] + kept, live);
+    rays.for_fields([&](auto& field) HWY_ATTR { writer(field); });
+    kept += count_of(live);
+  }
+  return kept;
+}
+
+/// The lanes whose last `reach` cells are equal.
+FSMI_SHARED IntMask ends_level(const Floats* block, int rows, int reach) {
+  auto level = block[rows - 1] == block[rows - 2];
+  for (int row = rows - reach; row < rows - 2 && !hn::AllFalse(kFloats, level); ++row)
+    level = hn::And(level, block[row] == block[rows - 1]);
+  return hn::RebindMask(kInts, level);
+}
+
+/// Passes what the stretches show to be more of `occupancy`, and returns how many cells that was.
+FSMI_SHARED Ints pass_equal_cells(const GridView& grid, GridRays& rays, Floats occupancy, IntMask lanes,
+                                  IntMask& doubt) {
+  const Ints last = ints(int(grid.size()) - 1);
+  const Ints left = rays.left;
+  while (!hn::AllFalse(kInts, lanes)) {
+    const Ints at = unsigned_min(rays.index, last);
+    const Floats next = hn::IfThenElse(hn::RebindMask(kFloats, rays.inside > ints(0)),
+                                       gather(grid.occupancy, in_memory(at)), splat<Floats>(grid.outside));
+    lanes = hn::And(lanes, hn::RebindMask(kInts, next == occupancy));
+    if (hn::AllFalse(kInts, lanes)) break;
+    rays.jump(hn::IfThenElseZero(lanes, hn::Min(hn::Abs(rays.stretch(grid)), rays.left)), doubt);
+    // Only thin cells are worth following further.
+    const Floats depth = occupancy * hn::ConvertTo(kFloats, left - rays.left);
+    lanes = hn::And(hn::And(lanes, rays.left > ints(0)), hn::RebindMask(kInts, depth < splat<Floats>(0.5F)));
+  }
+  return left - rays.left;
+}
+
+template <class Rays, class Space>
+struct Turns {
+  const Space& space;
+  const ScanPart& part;
+  PoolRows rows;
+  Workspace<Floats> workspace;
+
+  /// Takes every beam `cells` further. Adds those that end to `sum`, and returns how many are left.
+  template <int kReach>
+  int take(int count, int cells, bool is_first, Floats& sum) const {
+    const BeamRules& rules = part.rules;
+    int kept = 0;
+    for (int first = 0; first < count; first += kLanes) {
+      Rays rays;
+      FieldReader reader{rows[0] + first};
+      const auto read = [&](auto& field) HWY_ATTR { reader(field); };
+      rays.for_fields(read);
+      Floats block[kLongBlock];
+      IntMask doubt = rays.read(space, cells, block, [](int /*row*/, const IntMask* /*steps*/) {});
+      const bool some_end = !hn::AllFalse(kInts, rays.left < ints(cells));
+      if (some_end) fill_from(rays.left, hn::Zero(kFloats), cells, block);
+
+      Workspace<Floats> memory = workspace;
+      Taps<Floats, kReach> g(rules.noise.reach, memory);
+      Beam<Floats, kReach> beam(g, memory);
+      if (is_first) {
+        gather_noise(rules.noise, rays.noise_row, g);
+      } else {
+        for_taps(g, g.reach() + 1, read);
+        beam.for_numbers(read);
+      }
+      const bool is_idle =
+          !Rays::kHasStretches && all_at_most(beam.touched(), hn::Zero(kFloats)) && is_free(block, cells);
+      if (!is_idle) evaluate(beam, block, cells, some_end && rules.clears == 0, rays.left);
+      rays.left = rays.left - ints(cells);
+
+      const IntMask real = hn::FirstN(kInts, count - first);
+      const auto still_live = [&]() HWY_ATTR {
+        return hn::And(hn::And(real, rays.left > ints(0)),
+                       hn::RebindMask(kInts, beam.at_stake(rules) > hn::Zero(kFloats)));
+      };
+      IntMask live = still_live();
+      if constexpr (Rays::kHasStretches) {
+        const IntMask level =
+            g.reach() > cells ? hn::FirstN(kInts, 0) : hn::And(live, ends_level(block, cells, g.reach()));
+        if (!hn::AllFalse(kInts, level)) {
+          // More free cells change nothing.
+          RawArray<CellOf<Floats>, 1> last_memory;
+          const CellOf<Floats>& last = *last_memory.data();
+          to_cells(
+              part.series, rules.gains, 1, [&](int /*row*/) HWY_ATTR { return block[cells - 1]; },
+              last_memory.data());
+          const Ints repeats =
+              hn::IfThenElseZero(hn::RebindMask(kInts, last.occupancy > hn::Zero(kFloats)),
+                                 pass_equal_cells(space, rays, last.occupancy, level, doubt));
+          repeat_in_lanes(beam, last, repeats);
+          live = still_live();
+        }
+      }
+      if (!hn::AllFalse(kInts, doubt)) list_beams(rays.beam, hn::And(doubt, real), part.in_doubt);
+      const IntMask ended = hn::AndNot(hn::Or(live, doubt), real);
+      sum = sum + hn::IfThenElseZero(hn::RebindMask(kFloats, ended),
+                                     hn::Max(beam.value(splat<Floats>(rules.clears)), hn::Zero(kFloats)));
+      live = hn::AndNot(doubt, live);
+      if (hn::AllFalse(kInts, live)) continue;
+      FieldWriter writer(rows[0] + kept, live);
+      const auto write = [&](auto& field) HWY_ATTR { writer(field); };
+      rays.for_fields(write);
+      for_taps(g, g.reach() + 1, write);
+      beam.for_numbers(write);
+      kept += count_of(live);
+    }
+    return kept;
+  }
+
+  /// If `ignores`, readings from row `left` on are worth nothing.
+  template <int kReach>
+  FSMI_SHARED void evaluate(Beam<Floats, kReach>& beam, const Floats* block, int cells, bool ignores,
+                            Ints left) const {
+    if (!ignores && part.series.terms == GainSeries::kFewestTerms) {
+      const GainSeries series = part.series;  // which no store can change
+      asm("" : "+r"(cells));                  // or GCC unrolls it all, and runs out of registers
+      for (int row = 0; row < cells; ++row)
+        beam.step(cell_by_series<GainSeries::kFewestTerms>(series, block[row]));
+      return;
+    }
+    RawArray<CellOf<Floats>, kLongBlock> memory;
+    CellOf<Floats>* cell = memory.data();
+    to_cells(
+        part.series, part.rules.gains, cells, [&](int row) HWY_ATTR { return block[row]; }, cell);
+    if (!ignores) left = ints(cells);
+    for (int row = 0; row < cells; ++row)
+      beam.step(cell[row],
+                hn::IfThenElseZero(hn::RebindMask(kFloats, left > ints(row)), beam.worth(cell[row])));
+  }
+
+  FSMI_SHARED static bool is_free(const Floats* block, int cells) {
+    Floats total = block[0];
+    for (int row = 1; row < cells; ++row) total = hn::Max(total, block[row]);
+    return all_at_most(total, hn::Zero(kFloats));
+  }
+};
+
+template <class Rays, class Space>
+double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratch) {
+  using Pool = Turns<Rays, Space>;
+  const auto take = FSMI_KERNEL_FOR(&Pool::template take, part.rules.noise.reach, part.scan.longest_beam);
+  const int reach = greater(part.rules.noise.reach, 10);
+  const Pool pool{space, part, pool_rows(scratch.cells, Rays::kFields + 3 * reach + 7),
+                  workspace(scratch.taps, part.rules)};
+  const int beams = int(part.end - part.first);
+  const int at_once = divide_up(divide_up(beams, divide_up(beams, kPoolBeams)), kLanes) * kLanes;
+  double total = 0;
+  for (int first = int(part.first); first < int(part.end); first += at_once) {
+    int count = lesser(at_once, int(part.end) - first);
+    Rays::aim(space, part.scan, part.frame, first, count, pool.rows);
+    if constexpr (Rays::kHasStretches) count = cross_free(space, pool.rows, count, part.in_doubt);
+    Floats sum = hn::Zero(kFloats);
+    // A long turn spreads its own cost, but is wasted on beams that end early.
+    for (int turn = 0; count > 0; ++turn) {
+      if (turn == 0) pad_pool(pool.rows, Rays::kFields, count);
+      const int cells = Rays::kHasStretches ? lesser(kShortBlock * (turn + 1), kLongBlock) : 2 * kShortBlock;
+      count = (pool.*take)(count, cells, turn == 0, sum);
+    }
+    total += hn::GetLane(hn::SumOfLanes(kFloats, sum));
+  }
+  return total;
+}
+
+}  // namespace
+
+double sum_on_grid(const GridView& grid, const ScanPart& part, KernelScratch& scratch) {
+  return sum_beams<GridRays>(grid, part, scratch);
+}
+
+double sum_on_voxels(const VoxelBytes& voxels, const ScanPart& part, KernelScratch& scratch) {
+  return sum_beams<VoxelRays>(voxels, part, scratch);
+}
+
+const char* simd_target() { return hwy::TargetName(HWY_TARGET); }
+
+}  // namespace fsmi::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fsmi::detail {
+
+HWY_EXPORT(sum_on_grid);
+HWY_EXPORT(sum_on_voxels);
+HWY_EXPORT(simd_target);
+
+double sum_beams(const GridView& grid, const ScanPart& part, KernelScratch& scratch) {
+  return HWY_DYNAMIC_DISPATCH(sum_on_grid)(grid, part, scratch);
+}
+
+double sum_beams(const VoxelBytes& voxels, const ScanPart& part, KernelScratch& scratch) {
+  return HWY_DYNAMIC_DISPATCH(sum_on_voxels)(voxels, part, scratch);
+}
+
+const char* simd_target() { return HWY_DYNAMIC_DISPATCH(simd_target)(); }
+
+}  // namespace fsmi::detail
+#endif

@@ -1,0 +1,77 @@
+#include "engine/choice/backend_choice.hpp"
+
+#include "cuda/backend.hpp"
+#include "model/check.hpp"
+
+namespace fsmi::detail {
+namespace {
+
+// Making a context takes 0.1 to 1 s. After that, an engine has only to allocate, upload and check.
+constexpr double kSecondsToStartCuda = 1;
+constexpr double kSecondsToStartEngine = 0.05;
+
+}  // namespace
+
+CudaAccount& CudaAccount::of_process() {
+  static CudaAccount account;
+  return account;
+}
+
+BackendChoice::BackendChoice(const Options& options) : options_(options) {
+  require(options.device >= 0, "device must be 0 or more, not ", options.device);
+}
+
+Backend BackendChoice::backend() const {
+  return !is_automatic() ? options_.backend : on_gpu_ > on_cpu_ && !failed_ ? Backend::cuda : Backend::cpu;
+}
+
+const std::string& BackendChoice::fallback_reason() const {
+  if (!is_automatic() || !problem_.empty() || backend() == Backend::cuda) return problem_;
+  if (started_) return reason_ = "the CPU is the faster for this job";
+  try {
+    require_cuda_device(options_.device);
+    return reason_ = "no job so far would repay starting CUDA";
+  } catch (const DeviceError& error) {
+    return reason_ = error.what();
+  }
+}
+
+void BackendChoice::begin(double size) {
+  left_ = size;
+  on_cpu_ = on_gpu_ = 0;
+}
+
+bool BackendChoice::repays_start(const Bid& bid) const {
+  const double seconds = timings_.cpu_seconds(bid);
+  if (!problem_.empty() || seconds < Timings::kShortestGpuJob) return false;
+  const double ahead = seconds * std::max(1.0, left_ / bid.size);
+  const CudaAccount& account = CudaAccount::of_process();
+  return cpu_seconds_ + ahead > kSecondsToStartEngine &&
+         (account.started || 1e-6 * double(account.cpu_microseconds) + ahead > kSecondsToStartCuda);
+}
+
+void BackendChoice::note_start() {
+  CudaAccount::of_process().started = started_ = true;
+  cpu_seconds_ = 0;
+}
+
+void BackendChoice::record(const Bid& bid, bool on_gpu, double seconds) {
+  timings_.record(bid, on_gpu, seconds);
+  left_ -= bid.size;
+  (on_gpu ? on_gpu_ : on_cpu_) += bid.size;
+  if (on_gpu || seconds < Timings::kShortestGpuJob) return;
+  cpu_seconds_ += seconds;
+  CudaAccount::of_process().cpu_microseconds += std::int64_t(seconds * 1e6);
+}
+
+void BackendChoice::give_up(const DeviceError& error) {
+  problem_ = error.what();
+  try {
+    if (!started_) require_cuda_device(options_.device);
+    failed_ = true;
+  } catch (const DeviceError&) {
+    failed_ = false;  // a machine with no GPU has had no failure
+  }
+}
+
+}  // namespace fsmi::detail

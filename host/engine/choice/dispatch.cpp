@@ -1,0 +1,23 @@
+#include "engine/choice/dispatch.hpp"
+
+#include "engine/choice/auto_backend.hpp"
+
+namespace fsmi::detail {
+
+Dispatch::Dispatch(const Map& map, const Model& model, const Options& options, BackendChoice& choice)
+    : choice_(choice),
+      workers_(options.threads, options.progress),
+      backend_(make_backend(map, model, options, choice, workers_)) {}
+
+void Dispatch::begin(double beams) {
+  backend_->used_host = false;
+  choice_.begin(beams);
+  workers_.begin(beams);
+}
+
+Backend Dispatch::finish() {
+  workers_.finish();
+  return backend_->used_host ? Backend::cpu : choice_.backend();
+}
+
+}  // namespace fsmi::detail

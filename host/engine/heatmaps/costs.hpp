@@ -1,0 +1,31 @@
+// Guesses which way of making a heat map is the fastest. Nothing is timed, so that the same job gets the same
+// method, and so the same values, on every machine.
+#pragma once
+
+#include "backend/heatmaps/job.hpp"
+#include "backend/heatmaps/tiles.hpp"
+
+namespace fsmi::detail {
+
+/// In about nanoseconds of one core.
+struct Costs {
+  double poses = 0, cast = 0, sweep = 0;
+};
+
+class CostModel {
+ public:
+  explicit CostModel(const Map& map) : map_(map) {}
+
+  /// The first few calls follow some beams, to see how long they are in this map.
+  Costs of(const HeatmapJob& job, const Tile& tile);
+
+ private:
+  void probe(const HeatmapJob& job, const Tile& tile);
+
+  const Map& map_;
+  int probes_ = 0;
+  double free_cells_ = 0, other_cells_ = 0;  ///< on all probes together
+  Vector3 steps_;                            ///< the same of each axis's part in their steps
+};
+
+}  // namespace fsmi::detail

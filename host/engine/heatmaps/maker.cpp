@@ -1,0 +1,140 @@
+#include "engine/heatmaps/maker.hpp"
+
+#include "engine/heatmaps/costs.hpp"
+#include "model/check.hpp"
+
+namespace fsmi::detail {
+namespace {
+
+/// Calls visit(value, whether it is wanted) for each of a tile's samples.
+template <class Visit>
+void for_values(const Tile& tile, Heatmap& heatmap, Visit visit) {
+  const Box& box = tile.samples;
+  std::size_t sample = 0;
+  for (int z = box.z; z < box.z + box.depth; ++z) {
+    for (int y = box.y; y < box.y + box.height; ++y) {
+      float* row = &heatmap.values[offset_in(all_samples(heatmap), box.x, y, z)];
+      for (int x = 0; x < box.width; ++x) visit(row[x], tile.wants(sample++));
+    }
+  }
+}
+
+}  // namespace
+
+Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
+  const HeatmapOptions& options = heatmap.options;
+  if (options.method == Method::cast) return Method::cast;
+  const Placement placement(map_, scan, options);
+  if (options.method == Method::sweep) {
+    require(options.overlap == Overlap::sum, "method sweep needs overlap sum; use cast");
+    require(!placement.too_far, "method sweep needs a sensor within ", kMaxBeamCells,
+            " cells of the pose; use cast");
+    return Method::sweep;
+  }
+  if (options.overlap != Overlap::sum || placement.too_far) return Method::cast;
+
+  CostModel model(map_);
+  double cast = 0;
+  double sweep = 0;
+  tiles_.for_each(options, varying_samples(scan, placement, heatmap), [&](const Tile& tile) {
+    const Costs costs = model.of(placement.job(scan, options, tile.cells), tile);
+    cast += placement.on_a_face ? costs.poses : std::min(costs.poses, costs.cast);
+    sweep += costs.sweep;
+  });
+  // Where either takes no time, a small part of a plain grid's heat map has the values of the whole.
+  constexpr double kNoTime = 2e5;
+  const bool is_plain =
+      map_.dimensions() == 2 && options.stride == 1 && scan.offset.x == 0 && scan.offset.y == 0;
+  return (is_plain ? sweep <= cast + kNoTime : sweep + kNoTime < cast) ? Method::sweep : Method::cast;
+}
+
+void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
+  const HeatmapOptions& options = heatmap.options;
+  const Placement placement(map_, scan, options);
+  const bool only_poses = options.overlap != Overlap::sum || placement.too_far ||
+                          (options.method == Method::cast && placement.on_a_face);
+  const Box all = all_samples(heatmap);
+  const Box varying = only_poses ? all : varying_samples(scan, placement, heatmap);
+  double scans = 1;
+  tiles_.for_each(options, varying, [&](const Tile& tile) { scans += double(tile.count); });
+  dispatch_.begin(scans * double(scan.beams()));
+  if (options.free_only || varying.size() < all.size())
+    std::fill(heatmap.values.begin(), heatmap.values.end(),
+              options.free_only ? 0 : float(score_of_padding(scan, placement)));
+
+  CostModel model(map_);
+  queue_.clear();
+  queued_poses_.clear();
+  tiles_.for_each(options, varying, [&](const Tile& tile) {
+    if (only_poses) return queue_poses(scan, tile, heatmap);
+    HeatmapJob job = placement.job(scan, options, tile.cells);
+    job.wanted = tile.wanted;
+    job.wanted_count = tile.count;
+    job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
+    job.row_stride = all.width;
+    job.slice_stride = job.row_stride * all.height;
+    if (options.method == Method::cast) {
+      const Costs costs = model.of(job, tile);
+      if (costs.cast > 1.2 * costs.poses + 2e6) return queue_poses(scan, tile, heatmap);
+    }
+    dispatch_.backend().heatmap(job);
+    if (tile.wanted != nullptr)
+      for_values(tile, heatmap, [](float& value, bool wanted) { value = wanted ? value : 0; });
+  });
+  score_queue(scan, heatmap);
+  heatmap.backend = dispatch_.finish();
+}
+
+void HeatmapMaker::compute_planes(const PlaneJob& planes) {
+  const Scan scan(planes.beams, {0, 0, planes.height}, map_, model_);
+  const Placement placement(map_, scan, planes.options);
+  require(!placement.too_far, "the sensor is mounted over ", kMaxBeamCells, " cells from the pose");
+  HeatmapJob job = placement.job(scan, planes.options, planes.cells);
+  require(job.method == Method::sweep || map_.dimensions() == 2 ||
+              job.source_of(job.window, map_.bounds()).size() <= kMostSourceCells,
+          "method cast cannot hold all that beams of this range reach; use sweep");
+  job.wanted = planes.wanted;
+  job.out = planes.out;
+  job.row_stride = job.samples().width;
+  job.slice_stride = job.row_stride * job.samples().height;
+  job.uses = planes.uses.data();
+  job.planes = planes.count;
+  job.plane_stride = planes.plane_stride;
+  dispatch_.backend().heatmap(job);
+}
+
+Box HeatmapMaker::varying_part(const Scan& scan, const Box& window) {
+  if (dispatch_.choice().backend() == Backend::reference) return window;  // it checks this short cut
+  return padding_.varying_part(map_, model_, scan, window);
+}
+
+Box HeatmapMaker::varying_samples(const Scan& scan, const Placement& placement, const Heatmap& heatmap) {
+  if (heatmap.options.free_only) return samples_in(heatmap, map_.bounds());
+  const CellIndex& shift = placement.shift;
+  const Box sensors = varying_part(scan, moved(*heatmap.options.window, shift));
+  return samples_in(heatmap, moved(sensors, {-shift.x, -shift.y, -shift.z}));
+}
+
+double HeatmapMaker::score_of_padding(const Scan& scan, const Placement& placement) {
+  const Frame outside{{map_.bounds().x - 2.0 * scan.radius, 0, 0}, placement.sensor.rotation};
+  return dispatch_.backend().score_one(scan, outside);
+}
+
+void HeatmapMaker::queue_poses(const Scan& scan, const Tile& tile, Heatmap& heatmap) {
+  for_values(tile, heatmap, [&](const float& value, bool wanted) {
+    if (!wanted) return;
+    queue_.push_back(&value - heatmap.values.data());
+    queued_poses_.push_back(heatmap.pose(map_, queue_.back()));
+    if (queue_.size() == PoseScorer::kPosesInChunk) score_queue(scan, heatmap);
+  });
+}
+
+void HeatmapMaker::score_queue(const Scan& scan, Heatmap& heatmap) {
+  scores_.resize(queue_.size());
+  poses_.score(scan, queued_poses_.data(), queue_.size(), heatmap.options.overlap, scores_.data());
+  for (std::size_t i = 0; i < queue_.size(); ++i) heatmap.values[queue_[i]] = float(scores_[i]);
+  queue_.clear();
+  queued_poses_.clear();
+}
+
+}  // namespace fsmi::detail

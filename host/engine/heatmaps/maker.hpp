@@ -1,0 +1,43 @@
+#pragma once
+
+#include "backend/heatmaps/tiles.hpp"
+#include "engine/heatmaps/padding.hpp"
+#include "engine/heatmaps/placement.hpp"
+#include "engine/pose_scorer.hpp"
+#include "planning/scorer.hpp"
+
+namespace fsmi::detail {
+
+/// Computes heat maps that have been laid out, tile by tile: by a back end's kernel, or else as poses.
+class HeatmapMaker {
+ public:
+  HeatmapMaker(const Map& map, const Model& model, Dispatch& dispatch, PoseScorer& poses)
+      : map_(map), model_(model), dispatch_(dispatch), poses_(poses), tiles_(map) {}
+
+  /// The method that the options ask for, or else the faster. Throws if that one cannot do the job.
+  Method choose_method(const Scan& scan, const Heatmap& heatmap);
+  void compute(const Scan& scan, Heatmap& heatmap);
+  /// As in Scorer.
+  void compute_planes(const PlaneJob& job);
+  Box varying_part(const Scan& scan, const Box& window);
+
+  void updated(const Box& changed) { padding_.updated(changed); }
+
+ private:
+  Box varying_samples(const Scan& scan, const Placement& placement, const Heatmap& heatmap);
+  double score_of_padding(const Scan& scan, const Placement& placement);
+  void queue_poses(const Scan& scan, const Tile& tile, Heatmap& heatmap);
+  void score_queue(const Scan& scan, Heatmap& heatmap);
+
+  const Map& map_;
+  const Model& model_;
+  Dispatch& dispatch_;
+  PoseScorer& poses_;
+  Padding padding_;
+  Tiles tiles_;
+  std::vector<std::size_t> queue_;  ///< samples that wait to be scored as poses
+  std::vector<Pose> queued_poses_;
+  std::vector<double> scores_;
+};
+
+}  // namespace fsmi::detail
