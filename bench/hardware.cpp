@@ -32,13 +32,14 @@ struct Case {
   Job yardstick;
 };
 
-void add_case(const std::string& name, const std::function<Case()>& make, bool has_routes, Target target) {
+void add_case(const std::string& name, const std::function<Case()>& make, bool host_can_trace,
+              Target target) {
   compare("hardware/cpu/" + name, "yardstick", {}, [=] {
     const Case made = make();
     return Jobs{on_engine(made.map, fsmi::Backend::cpu, {}, made.work), made.yardstick};
   });
   for (const fsmi::Route route : {fsmi::Route::resident, fsmi::Route::runs}) {
-    if (route == fsmi::Route::runs && !has_routes) continue;
+    if (route == fsmi::Route::runs && !host_can_trace) continue;
     compare((route == fsmi::Route::runs ? "hardware/gpu_runs/" : "hardware/gpu/") + name, "cpu",
             route == fsmi::Route::runs ? Target() : target, [=] {
               const Case made = make();

@@ -47,7 +47,7 @@ Jobs free_voxels(const std::string& name, fsmi::Method method, std::optional<dou
   return {job, yardstick3d(real_map_file(name), scattered_poses(map, 100), kAzimuths, kRange)};
 }
 
-/// The host's half of the GPU's run-length route.
+/// The host's half of the work when it traces runs for a GPU.
 Jobs casting(const std::string& name) {
   const fsmi::Map map = map_named(name);
   const std::vector<fsmi::Pose> poses = scattered_poses(map, 1000);

@@ -24,7 +24,7 @@ class CudaBackend final : public MapBackend {
  public:
   CudaBackend(const Map& map, const Options& options, Workers& workers)
       : device_(options.device),
-        route_(options.route),
+        asked_(options.route),
         session_(options, workers),
         map_(map),
         tables_(options.model, map),
@@ -83,7 +83,7 @@ class CudaBackend final : public MapBackend {
 
   double guess_seconds(Work work) const override {
     const int dimensions = resident_.dimensions();
-    const bool is_resident = route_ != Route::runs && resident_.bytes() <= session_.map_bytes();
+    const bool is_resident = asked_ != Route::runs && resident_.bytes() <= session_.map_bytes();
     // Tracing runs takes the host longer than scoring its beams outright, unless the noise is wide.
     if (!is_resident && work == Work::poses)
       return 2.5 * guess_core_seconds(work, dimensions, 3) / session_.workers().count();
@@ -108,11 +108,11 @@ class CudaBackend final : public MapBackend {
     return cpu();
   }
 
-  /// Null on the run-length route.
+  /// The map on the device, or null if the host has to trace the beams.
   ResidentMap* resident() {
-    if (route_ == Route::runs) return nullptr;
+    if (asked_ == Route::runs) return nullptr;
     if (resident_.bytes() <= session_.map_bytes()) return &resident_;
-    if (route_ == Route::resident)
+    if (asked_ == Route::resident)
       throw DeviceError(text("CUDA: the map needs ", resident_.bytes(), " bytes on the device, but may have ",
                              session_.map_bytes(), "; use the route `runs`, or allow more device_memory"));
     resident_.release();
@@ -131,14 +131,14 @@ class CudaBackend final : public MapBackend {
   }
 
   int device_;
-  Route route_;
+  Route asked_;  ///< who the user wants to trace the beams
   Session session_;
   PreparedMap map_;
   MapTables tables_;
   ResidentMap resident_;
   ScanSums sums_;
   CellsOnce once_;
-  Heatmaps heatmaps_;
+  HeatmapPasses heatmaps_;
   std::unique_ptr<MapBackend> host_;
 };
 

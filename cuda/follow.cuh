@@ -89,10 +89,10 @@ FSMI_DEVICE float follow(Walk& walk, float noise_row, const BeamRules& rules, co
       last = cells[kCellsAtOnce - 1];
       // Once the noise cannot reach across them, more free cells change nothing, and others have a closed
       // form.
-      const bool is_level = equal >= g.reach();
-      if (is_level && last != walk.free()) repeat_equal(walk, last, gained[kGainsAtOnce - 1], beam);
+      const bool is_uniform = equal >= g.reach();
+      if (is_uniform && last != walk.free()) repeat_equal(walk, last, gained[kGainsAtOnce - 1], beam);
       if (beam.spent(rules)) walk.stop();
-      if (walk.left() < kCellsAtOnce || (is_level && last == walk.free())) break;
+      if (walk.left() < kCellsAtOnce || (is_uniform && last == walk.free())) break;
     }
   }
   FSMI_NO_UNROLL

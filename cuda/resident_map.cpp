@@ -24,14 +24,14 @@ void upload_box(T* device, const T* host, const Box& all, const Box& box, Stream
 }  // namespace
 
 std::size_t ResidentMap::bytes() const {
-  if (host_.map().dimensions() == 2) return 8 * host_.grid_view_without_stretches().size();
+  if (host_.map().dimensions() == 2) return 8 * host_.grid_view_without_skips().size();
   const TreeView tree = host_.tree_view();
   return node_capacity(tree) * sizeof(Entry) + (sizeof(Entry) + 8) * tree.block_count;
 }
 
 void ResidentMap::updated(const Box& changed) {
   stale_cells_ = hull(stale_cells_, changed);
-  stale_stretches_ = hull(stale_stretches_, changed);
+  stale_skips_ = hull(stale_skips_, changed);
   stale_voxels_ = hull(stale_voxels_, changed);
 }
 
@@ -58,21 +58,21 @@ std::optional<VoxelView> ResidentMap::voxels(int longest_beam, std::size_t most_
     upload_box(voxels_.data() + 1, source->bytes() + 1, box, intersection(stale_voxels_, box), stream);
   }
   if (voxel_count_ == 0 || !stale_voxels_.empty()) {
-    float4 levels[VoxelBytes::kMostLevels];
-    for (int code = 0; code < source->level_count(); ++code) {
-      const CellOf<float> cell = gains_(source->levels()[code]);
-      levels[code] = {cell.occupancy, cell.hit_gain, cell.pass_gain, 0};
+    float4 palette[VoxelBytes::kMostOccupancies];
+    for (int code = 0; code < source->palette_size(); ++code) {
+      const CellOf<float> cell = gains_(source->palette()[code]);
+      palette[code] = {cell.occupancy, cell.hit_gain, cell.pass_gain, 0};
     }
-    stream.upload(levels_.reserve(VoxelBytes::kMostLevels), levels, source->level_count());
+    stream.upload(palette_.reserve(VoxelBytes::kMostOccupancies), palette, source->palette_size());
   }
   voxel_count_ = box.size();
   stale_voxels_ = {};
   const auto free_code = unsigned(
-      std::find(source->levels(), source->levels() + source->level_count(), 0.0F) - source->levels());
+      std::find(source->palette(), source->palette() + source->palette_size(), 0.0F) - source->palette());
   const TreeView tree = tree_view(stream);
   const bool is_open = tree.node_count < tree.block_count / 8;
   return VoxelView{voxels_.data(),
-                   levels_.data(),
+                   palette_.data(),
                    free_code,
                    {box.width, box.height, box.depth},
                    tree.blocks,
@@ -83,7 +83,7 @@ std::optional<VoxelView> ResidentMap::voxels(int longest_beam, std::size_t most_
 }
 
 GridView ResidentMap::grid_cells(Stream& stream) {
-  GridView grid = host_.grid_view_without_stretches();
+  GridView grid = host_.grid_view_without_skips();
   upload_box(occupancy_.reserve(grid.size()), grid.occupancy, bounds(), stale_cells_, stream);
   stale_cells_ = {};
   grid.occupancy = occupancy_.data();
@@ -92,17 +92,17 @@ GridView ResidentMap::grid_cells(Stream& stream) {
 
 GridView ResidentMap::grid_view(Stream& stream) {
   GridView grid = host_.grid_view();
-  if (!stretches_sent_) {
-    stretches_.assign(grid.stretches, 4 * grid.size(), stream);
-    stretches_sent_ = true;
-  } else if (!stale_stretches_.empty()) {
+  if (!skips_sent_) {
+    skips_.assign(grid.skips, 4 * grid.size(), stream);
+    skips_sent_ = true;
+  } else if (!stale_skips_.empty()) {
     const Box planes{0, 0, grid.width, grid.height, 0, 4};
-    upload_box(stretches_.data(), grid.stretches, planes,
-               intersection(grown(stale_stretches_, kLongestStretch), planes), stream);
+    upload_box(skips_.data(), grid.skips, planes, intersection(grown(stale_skips_, kLongestSkip), planes),
+               stream);
   }
-  stale_stretches_ = {};
+  stale_skips_ = {};
   grid.occupancy = grid_cells(stream).occupancy;
-  grid.stretches = stretches_.data();
+  grid.skips = skips_.data();
   return grid;
 }
 

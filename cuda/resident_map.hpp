@@ -10,7 +10,7 @@ namespace fsmi::detail::cuda {
 class ResidentMap {
  public:
   ResidentMap(PreparedMap& host, GainView gains)
-      : host_(host), gains_(gains), stale_cells_(host.map().bounds()), stale_stretches_(stale_cells_) {}
+      : host_(host), gains_(gains), stale_cells_(host.map().bounds()), stale_skips_(stale_cells_) {}
 
   Box bounds() const { return host_.map().bounds(); }
   int dimensions() const { return host_.map().dimensions(); }
@@ -42,14 +42,14 @@ class ResidentMap {
 
   PreparedMap& host_;
   GainView gains_;
-  Box stale_cells_, stale_stretches_, stale_voxels_;
+  Box stale_cells_, stale_skips_, stale_voxels_;
   DeviceArray<float> occupancy_;
-  DeviceArray<Stretch> stretches_;
-  bool stretches_sent_ = false;
+  DeviceArray<SkipDistance> skips_;
+  bool skips_sent_ = false;
   std::optional<Box> tree_bounds_;  ///< of the copy; a tree is laid out anew when they grow
   DeviceArray<Entry> blocks_, nodes_;
   DeviceArray<std::uint8_t> cubes_, voxels_;
-  DeviceArray<float4> levels_;
+  DeviceArray<float4> palette_;
   std::size_t voxel_count_ = 0;  ///< of the copy
 };
 

@@ -34,7 +34,7 @@ Layout layout_of(const Box& box, Method method, int mirror, int dimensions) {
 }  // namespace
 
 // Wherever the samples lie.
-bool Heatmaps::fits(const HeatmapJob& job, const Box& samples) const {
+bool HeatmapPasses::fits(const HeatmapJob& job, const Box& samples) const {
   const Box reached = grown(cells_of(job.window, job.stride, samples), job.reach);
   const Box all = job.source_of(job.window, map_.map().bounds());
   const Box source{0,
@@ -47,7 +47,7 @@ bool Heatmaps::fits(const HeatmapJob& job, const Box& samples) const {
   return size > 0 && std::max(size, samples.size() * job.planes) * sizeof(float) <= bytes_for_each();
 }
 
-Cost Heatmaps::cost_of(const HeatmapJob& job) const {
+Cost HeatmapPasses::cost_of(const HeatmapJob& job) const {
   const BeamRules rules = tables_.rules(1);
   const bool casts = job.method == Method::cast;
   // A sweep's thread makes two passes, or one for each start if the beams are too short for a cut.
@@ -58,11 +58,11 @@ Cost Heatmaps::cost_of(const HeatmapJob& job) const {
   return cost;
 }
 
-bool Heatmaps::can_compute(const HeatmapJob& job) const {
+bool HeatmapPasses::can_compute(const HeatmapJob& job) const {
   return fits(job, box_of({})) && !session_.too_slow(cost_of(job));
 }
 
-void Heatmaps::compute(const HeatmapJob& job, ResidentMap* resident) {
+void HeatmapPasses::compute(const HeatmapJob& job, ResidentMap* resident) {
   plan_beams(job, map_.map().dimensions(), beams_);
   const BeamRules rules = session_.on_device(tables_.rules(beams_.size()));
   // Dithered roundings add up as a random walk, which this unit keeps under half of the absolute tolerance.
@@ -82,7 +82,7 @@ void Heatmaps::compute(const HeatmapJob& job, ResidentMap* resident) {
       });
 }
 
-void Heatmaps::compute_tile(Tile tile, ResidentMap* resident) {
+void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
   const HeatmapJob& job = tile.job;
   const bool sweeps = job.method == Method::sweep;
   Stream& stream = session_.stream();
@@ -111,7 +111,7 @@ void Heatmaps::compute_tile(Tile tile, ResidentMap* resident) {
   download(tile);
 }
 
-void Heatmaps::list_wanted(const Tile& tile) {
+void HeatmapPasses::list_wanted(const Tile& tile) {
   wanted_.clear();
   if (tile.job.wanted == nullptr) return;
   unsigned sample = 0;
@@ -122,7 +122,7 @@ void Heatmaps::list_wanted(const Tile& tile) {
   if (tile.job.method == Method::cast) device_wanted_.assign(wanted_, session_.stream());
 }
 
-void Heatmaps::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
+void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
   Stream& stream = session_.stream();
   const Layout& layout = tile.layout =
       layout_of(tile.source, tile.job.method, mirror, map_.map().dimensions());
@@ -149,7 +149,7 @@ void Heatmaps::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
                    tile.box.size(), {1 + tile.slots / 4.0});
 }
 
-float Heatmaps::plan_pass(const Tile& tile, std::size_t first) {
+float HeatmapPasses::plan_pass(const Tile& tile, std::size_t first) {
   const Layout& layout = tile.layout;
   const std::size_t most_beams =
       std::min(bytes_for_each() / 4 / sizeof(SharedBeam), (std::size_t{1} << 31) / (tile.box.size() + kWarp));
@@ -183,7 +183,7 @@ float Heatmaps::plan_pass(const Tile& tile, std::size_t first) {
 }
 
 // As far as the border, from the sample that has the most room.
-void Heatmaps::add_offsets(const Tile& tile, const HeatmapBeam& beam, SharedBeam& shared) {
+void HeatmapPasses::add_offsets(const Tile& tile, const HeatmapBeam& beam, SharedBeam& shared) {
   const Layout& layout = tile.layout;
   BeamSteps steps(tile.job, beam, map_.map().dimensions());
   const int sizes[] = {layout.box.width, layout.box.height, layout.box.depth};
@@ -200,7 +200,7 @@ void Heatmaps::add_offsets(const Tile& tile, const HeatmapBeam& beam, SharedBeam
     pass_offsets_[i] = (pass_offsets_[i] - shared.least_offset) * unsigned{sizeof(float)};
 }
 
-void Heatmaps::cast(const Tile& tile, const HeatmapPass& pass) {
+void HeatmapPasses::cast(const Tile& tile, const HeatmapPass& pass) {
   const bool listed = tile.job.wanted != nullptr;
   const std::size_t samples = listed ? wanted_.size() : tile.box.size();
   session_.run_all(
@@ -210,7 +210,7 @@ void Heatmaps::cast(const Tile& tile, const HeatmapPass& pass) {
       cost_of(tile.job));
 }
 
-void Heatmaps::sweep(const Tile& tile, const HeatmapPass& pass) {
+void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
   const Cost cost = cost_of(tile.job);
   const int taps = taps_for(tile.rules.noise.reach, !cost.workspace);
   constexpr std::size_t kFarBytes = 2 * sizeof(float);
@@ -246,7 +246,7 @@ void Heatmaps::sweep(const Tile& tile, const HeatmapPass& pass) {
   });
 }
 
-void Heatmaps::download(const Tile& tile) {
+void HeatmapPasses::download(const Tile& tile) {
   session_.stream().download(results_.data(), out_.data(), results_.size());
   const Box& box = tile.box;
   const float* row = results_.data();

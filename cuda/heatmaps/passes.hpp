@@ -6,9 +6,9 @@
 namespace fsmi::detail::cuda {
 
 /// Computes heat maps tile by tile, and some beams at a time, so that any size fits the memory.
-class Heatmaps {
+class HeatmapPasses {
  public:
-  Heatmaps(Session& session, const PreparedMap& map, const MapTables& tables)
+  HeatmapPasses(Session& session, const PreparedMap& map, const MapTables& tables)
       : session_(session), map_(map), tables_(tables) {}
 
   /// False if not even what one cell sees fits the device, or one beam would take too long.

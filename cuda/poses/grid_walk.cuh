@@ -30,11 +30,11 @@ class QuickGridWalk : public FloatCells {
     turn_ = (back_y ? -grid.width : grid.width) - along_;
     room_x_ = back_x ? frame.cell[0] + 1 : grid.width - frame.cell[0];
     room_y_ = back_y ? frame.cell[1] + 1 : grid.height - frame.cell[1];
-    level_ = index_ = frame.index;
+    straight_index_ = index_ = frame.index;
     const unsigned size = unsigned(grid.width) * grid.height;
-    stretches_ = grid.stretches + ((back_x ? size : 0) + (back_y ? 2 * size : 0));
+    skips_ = grid.skips + ((back_x ? size : 0) + (back_y ? 2 * size : 0));
 #ifdef __CUDA_ARCH__
-    asm("" : "+l"(stretches_));  // or its sum is worked out again at each step
+    asm("" : "+l"(skips_));  // or its sum is worked out again at each step
 #endif
     end_ = length.cells;
     const float start = float(place_) / kOne;
@@ -51,18 +51,18 @@ class QuickGridWalk : public FloatCells {
   FSMI_DEVICE void skip_free() {
     int room = surely_inside_ - k_;
     while (room > 0) {
-      const int stretch = lesser(int(__ldg(stretches_ + index_)), room);
-      if (stretch <= 0) break;
-      room -= stretch;
-      shift(stretch);
+      const int skip_distance = lesser(int(__ldg(skips_ + index_)), room);
+      if (skip_distance <= 0) break;
+      room -= skip_distance;
+      shift(skip_distance);
     }
     k_ = surely_inside_ - room;
   }
 
   FSMI_DEVICE int equal_ahead(Cell cell, int most) const {
     if (k_ >= surely_inside_) return !is_inside() && cell == bit_cast<Cell>(grid_.outside) ? most : 0;
-    const int stretch = lesser(-__ldg(stretches_ + index_), lesser(surely_inside_ - k_, most));
-    return bit_cast<Cell>(__ldg(grid_.occupancy + index_)) == cell ? stretch : 0;
+    const int skip_distance = lesser(-__ldg(skips_ + index_), lesser(surely_inside_ - k_, most));
+    return bit_cast<Cell>(__ldg(grid_.occupancy + index_)) == cell ? skip_distance : 0;
   }
 
   FSMI_DEVICE void skip(int count) { move(count); }
@@ -104,19 +104,19 @@ class QuickGridWalk : public FloatCells {
   FSMI_DEVICE void shift(int steps) {
     place_ += steps * slope_;
     nearest_ = lesser(nearest_, place_ & (kOne - 1));
-    level_ += short_product(steps, along_);
-    index_ = level_ + short_product(place_ >> kBits, turn_);
+    straight_index_ += short_product(steps, along_);
+    index_ = straight_index_ + short_product(place_ >> kBits, turn_);
   }
 
   const GridView& grid_;
   float dx_, dy_;
-  const Stretch* stretches_;  ///< of its quadrant
+  const SkipDistance* skips_;  ///< of its quadrant
   int place_, slope_;
   int along_, turn_;     ///< of the index: to the next cell along x, and from that to the next along y
   int room_x_, room_y_;  ///< cells up to the edge
   int surely_inside_;    ///< up to this k
   unsigned index_;
-  unsigned level_;  ///< the index if no step had been along y
+  unsigned straight_index_;  ///< the index if no step had been along y
   int k_ = 0, end_;
   int nearest_ = kOne;  ///< that any place has been to the line before it
 

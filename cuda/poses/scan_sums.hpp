@@ -33,7 +33,7 @@ class DeviceBeams {
   DeviceArray<FixedDirection> directions_;
 };
 
-/// Sums each frame's beams, by either route, into sums that stay on the device.
+/// Sums each frame's beams, whichever side traces them, into sums that stay on the device.
 class ScanSums {
  public:
   ScanSums(Session& session, PreparedMap& map, const GainSeries& series)

@@ -11,8 +11,8 @@ namespace cuda {
 /// VoxelBytes on the device.
 struct VoxelView {
   const std::uint8_t* bytes;
-  const float4* levels;  ///< a CellOf each
-  unsigned free_code;    ///< which no voxel need have
+  const float4* palette;  ///< a CellOf each
+  unsigned free_code;     ///< which no voxel need have
   int sizes[3];
   /// Of the TreeView, whose blocks are 4 voxels wide; null where few of them are uniform.
   const std::uint32_t* blocks;

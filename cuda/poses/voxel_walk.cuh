@@ -80,8 +80,8 @@ class QuickVoxelWalk {
   FSMI_DEVICE void add_gains(const Cell* cells, const Gains& /*gains*/, CellOf<float> (&out)[kCount]) const {
     FSMI_UNROLL
     for (int i = 0; i < kCount; ++i) {
-      const float4 level = __ldg(voxels_.levels + cells[i]);
-      out[i] = {level.x, level.y, level.z};
+      const float4 entry = __ldg(voxels_.palette + cells[i]);
+      out[i] = {entry.x, entry.y, entry.z};
     }
   }
 

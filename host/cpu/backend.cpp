@@ -44,7 +44,7 @@ class CpuBackend final : public MapBackend {
   PreparedMap map_;
   MapTables tables_;
   PoseScans poses_;
-  Heatmaps heatmaps_;
+  HeatmapTasks heatmaps_;
   int threads_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-#include "engine/trials.hpp"
+#include "engine/test_jobs.hpp"
 #include "fsmi/engine.hpp"
 #include "model/check.hpp"
 
@@ -10,7 +10,7 @@ namespace fsmi {
 namespace detail {
 namespace {
 
-constexpr double kTrialResolution = 0.1;
+constexpr double kTestResolution = 0.1;
 
 struct Subject {
   Options options;
@@ -47,24 +47,24 @@ void unless_failed(Subject& subject, Test test) {
   }
 }
 
-void compare_with_reference(const Trial& trial, const Model& model, std::vector<Subject>& subjects) {
-  const std::vector<double> expected = trial.values({model, Backend::reference, subjects[0].options.threads});
+void compare_with_reference(const TestJob& job, const Model& model, std::vector<Subject>& subjects) {
+  const std::vector<double> expected = job.values({model, Backend::reference, subjects[0].options.threads});
   for (Subject& subject : subjects) {
     unless_failed(subject, [&] {
       Options options = subject.options;
       options.model = model;
-      const double error = worst_error(trial, trial.values(options), expected);
+      const double error = worst_error(job, job.values(options), expected);
       if (subject.result.jobs++ > 0 && error <= subject.result.worst_error) return;
       subject.result.worst_error = error;
-      subject.result.worst_job = text(trial.name, ", sigma ", model.sigma, " m");
+      subject.result.worst_job = text(job.name, ", sigma ", model.sigma, " m");
     });
   }
 }
 
 /// Of so many poses that a GPU sorts them itself.
-Trial best_trial() {
-  const Map map = trial_map(2, 40, kTrialResolution);
-  return {"best poses", [map, poses = trial_poses(map, 4200)](const Options& options) {
+TestJob best_test_job() {
+  const Map map = test_map(2, 40, kTestResolution);
+  return {"best poses", [map, poses = test_poses(map, 4200)](const Options& options) {
             std::vector<double> values;
             for (const ScoredPose& best : Engine(map, options).best(poses, 20, {1, 0, 1}))
               values.push_back(best.mi);
@@ -90,16 +90,16 @@ void time_jobs(Subject& subject) {
     return [=](Engine& engine) { return engine.heatmap(sensor, {method}).values.size(); };
   };
   const auto scores = [](const Map& map, int count, const Sensor& sensor, Overlap overlap) {
-    return [=, poses = trial_poses(map, count)](Engine& engine) {
+    return [=, poses = test_poses(map, count)](Engine& engine) {
       return engine.score(poses, sensor, overlap).mi.size();
     };
   };
-  const Map grid = trial_map(2, 512, 0.05);
+  const Map grid = test_map(2, 512, 0.05);
   time_job("2d_sweep", grid, 180, heatmap({180}, Method::sweep), subject);
   time_job("2d_cast", grid, 20, heatmap({20}, Method::cast), subject);
   time_job("2d_poses", grid, 180, scores(grid, 5000, {180}, Overlap::sum), subject);
   time_job("2d_once", grid, 180, scores(grid, 1000, {180}, Overlap::once), subject);
-  const Map volume = trial_map(3, 100, 0.1);
+  const Map volume = test_map(3, 100, 0.1);
   time_job("3d_sweep", volume, 120, heatmap({30, 2 * kPi, 10, 4}, Method::sweep), subject);
   time_job("3d_cast", volume, 20, heatmap({5, 2 * kPi, 10, 4}, Method::cast), subject);
   time_job("3d_poses", volume, 1440, scores(volume, 400, {90}, Overlap::sum), subject);
@@ -111,9 +111,9 @@ void time_jobs(Subject& subject) {
 std::vector<SelfTest> self_test(const SelfTestOptions& options) {
   using namespace detail;
   std::vector<Subject> subjects = subjects_of(options);
-  std::vector<Trial> trials = map_trials(2, kTrialResolution);
-  for (Trial& trial : map_trials(3, kTrialResolution)) trials.push_back(std::move(trial));
-  trials.push_back(batch_trial(kTrialResolution));
+  std::vector<TestJob> jobs = map_test_jobs(2, kTestResolution);
+  for (TestJob& job : map_test_jobs(3, kTestResolution)) jobs.push_back(std::move(job));
+  jobs.push_back(batch_test_job(kTestResolution));
   // Kernels have versions for noise that reaches 3, 5, 8, 10 or more cells, and for gains from a series or a
   // table.
   const Model models[] = {
@@ -121,8 +121,8 @@ std::vector<SelfTest> self_test(const SelfTestOptions& options) {
       {Algorithm::approx, 0.15, 8, 20}, {Algorithm::approx, 0.2, 10},
       {Algorithm::exact, 0.25},         {Algorithm::uniform, 0.07}};
   for (const Model& model : models)
-    for (const Trial& trial : trials) compare_with_reference(trial, model, subjects);
-  compare_with_reference(best_trial(), {}, subjects);
+    for (const TestJob& job : jobs) compare_with_reference(job, model, subjects);
+  compare_with_reference(best_test_job(), {}, subjects);
 
   std::vector<SelfTest> results;
   for (Subject& subject : subjects) {

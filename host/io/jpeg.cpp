@@ -21,8 +21,8 @@ class JpegReader {
     info_.client_data = this;
     errors_.error_exit = fail;
     // A warning means damaged data, which libjpeg would fill in with grey.
-    errors_.emit_message = [](j_common_ptr info, int level) {
-      if (level < 0) fail(info);
+    errors_.emit_message = [](j_common_ptr info, int severity) {
+      if (severity < 0) fail(info);
     };
     progress_.progress_monitor = [](j_common_ptr info) {
       constexpr int kMostScans = 100;  // each costs a pass over the image, and real files have about ten

@@ -151,7 +151,7 @@ std::vector<std::int8_t> occupancy_values(const GreyImage& image, const RosMapIn
     table[kSaversUnknown] = -1;
   }
   if (image.blurred) {
-    // The savers' unknown is one level from being free, so any blur would open holes in it.
+    // The savers' unknown is one grey from being free, so any blur would open holes in it.
     constexpr int kBlur = 24;
     const bool widen = info.mode == RosMapInfo::Mode::trinary && !info.negate;
     if (widen) std::fill_n(table + kSaversUnknown - kBlur, 2 * kBlur + 1, -1);

@@ -53,9 +53,9 @@ inline float interpreted(float occupancy, const Levels& levels) {
 
 /// What a map stores for a probability that it is given.
 inline float stored(float occupancy, const Levels& levels) {
-  const bool is_level = occupancy == float(levels.free) || occupancy == float(levels.occupied) ||
-                        occupancy == float(levels.unknown);
-  return canonical(is_level || !is_probability(occupancy) ? occupancy : interpreted(occupancy, levels),
+  const bool is_uniform = occupancy == float(levels.free) || occupancy == float(levels.occupied) ||
+                          occupancy == float(levels.unknown);
+  return canonical(is_uniform || !is_probability(occupancy) ? occupancy : interpreted(occupancy, levels),
                    levels);
 }
 

@@ -6,14 +6,14 @@
 namespace fsmi {
 namespace detail {
 
-/// A stretch says how many cells in a row, from this one on, are sure to be equal on any beam that heads
-/// into one quadrant. It is positive for free cells and negative for all others.
-using Stretch = std::int8_t;
-constexpr int kLongestStretch = 127;
+/// How many cells in a row, from this one on, are sure to be equal on any beam that heads into one quadrant,
+/// and so can be crossed in one step. It is positive for free cells and negative for all others.
+using SkipDistance = std::int8_t;
+constexpr int kLongestSkip = 127;
 
 struct GridView {
-  const float* occupancy;    ///< width × height
-  const Stretch* stretches;  ///< four such planes: +x+y, -x+y, +x-y, -x-y; and three spare
+  const float* occupancy;     ///< width × height
+  const SkipDistance* skips;  ///< four such planes: +x+y, -x+y, +x-y, -x-y; and three spare
   int width, height;
   float outside;
 

@@ -12,10 +12,10 @@ namespace {
 
 /// Holds each of a row's lengths to one more than that of its neighbour at `step`. Passes over twice the
 /// distance each time do that in vectors, which one pass from cell to cell cannot.
-class RowOfStretches {
+class RowOfSkips {
  public:
-  RowOfStretches(int width, int step) : width_(width), step_(step) {
-    for (auto& row : rows_) row.assign(width + 2 * kBorder, kLongestStretch);
+  RowOfSkips(int width, int step) : width_(width), step_(step) {
+    for (auto& row : rows_) row.assign(width + 2 * kBorder, kLongestSkip);
   }
 
   /// To be filled in, for the row and for the neighbour of its last cell.
@@ -35,7 +35,7 @@ class RowOfStretches {
   }
 
  private:
-  static constexpr int kBorder = (kLongestStretch + 1) / 2;
+  static constexpr int kBorder = (kLongestSkip + 1) / 2;
 
   int width_, step_;
   std::vector<std::uint8_t> rows_[2];
@@ -43,18 +43,18 @@ class RowOfStretches {
 
 }  // namespace
 
-GridView PreparedMap::grid_view_without_stretches() const {
+GridView PreparedMap::grid_view_without_skips() const {
   const Grid& grid = map_.grid();
   return {grid.occupancy().data(), nullptr, grid.width(), grid.height(), grid.outside()};
 }
 
 GridView PreparedMap::grid_view() {
-  GridView view = grid_view_without_stretches();
-  if (stretches_.empty()) {
-    stretches_.resize(4 * view.size() + 3);
-    compute_stretches(map_.bounds());
+  GridView view = grid_view_without_skips();
+  if (skips_.empty()) {
+    skips_.resize(4 * view.size() + 3);
+    compute_skips(map_.bounds());
   }
-  view.stretches = stretches_.data();
+  view.skips = skips_.data();
   return view;
 }
 
@@ -64,30 +64,30 @@ const VoxelBytes* PreparedMap::voxel_bytes(double least_part_in_nodes) {
   const TreeView tree = tree_view();
   const Box bounds = map_.bounds();
   const auto voxels = double(bounds.size());
-  if (has_too_many_levels_ || bounds.empty() || tree.block_level != 2 || voxels > VoxelBytes::kMostVoxels ||
+  if (palette_is_full_ || bounds.empty() || tree.block_level != 2 || voxels > VoxelBytes::kMostVoxels ||
       double(tree.node_count) * kNodeEntries < least_part_in_nodes * voxels)
     return nullptr;
   if (bytes_.box().size() != bounds.size() || !stale_bytes_.empty())
-    has_too_many_levels_ = !bytes_.read(tree, bounds, std::exchange(stale_bytes_, {}));
-  return has_too_many_levels_ ? nullptr : &bytes_;
+    palette_is_full_ = !bytes_.read(tree, bounds, std::exchange(stale_bytes_, {}));
+  return palette_is_full_ ? nullptr : &bytes_;
 }
 
 void PreparedMap::updated(const Box& changed) {
   stale_bytes_ = hull(stale_bytes_, changed);
-  if (!stretches_.empty()) compute_stretches(intersection(grown(changed, kLongestStretch), map_.bounds()));
+  if (!skips_.empty()) compute_skips(intersection(grown(changed, kLongestSkip), map_.bounds()));
 }
 
-// A beam's next cell is one of two neighbours, so a stretch is one more than the lesser of theirs.
-void PreparedMap::compute_stretches(const Box& region) {
-  const GridView grid = grid_view_without_stretches();
+// A beam's next cell is one of two neighbours, so a skip distance is one more than the lesser of theirs.
+void PreparedMap::compute_skips(const Box& region) {
+  const GridView grid = grid_view_without_skips();
   const int width = region.width;
   const std::vector<float> outside_row(width, grid.outside);
-  const std::vector<Stretch> outside_stretches(width, kLongestStretch);
+  const std::vector<SkipDistance> outside_skips(width, kLongestSkip);
   std::vector<float> bordered(width + 2);
   for (const int step_y : {1, -1}) {
     for (const int step_x : {1, -1}) {
-      Stretch* plane = stretches_.data() + grid.plane_start(step_x, step_y);
-      RowOfStretches lengths(width, step_x);
+      SkipDistance* plane = skips_.data() + grid.plane_start(step_x, step_y);
+      RowOfSkips lengths(width, step_x);
       for (int row = 0; row < region.height; ++row) {
         const int y = step_y > 0 ? region.y + region.height - 1 - row : region.y + row;
         float* cells = &bordered[1];
@@ -97,17 +97,17 @@ void PreparedMap::compute_stretches(const Box& region) {
         const bool has_next = grid.inside(0, y + step_y);
         const std::ptrdiff_t next_row = grid.index(region.x, y + step_y);
         const float* next_cells = has_next ? grid.occupancy + next_row : outside_row.data();
-        const Stretch* next_stretches = has_next ? plane + next_row : outside_stretches.data();
-        Stretch* out = plane + grid.index(region.x, y);
+        const SkipDistance* next_skips = has_next ? plane + next_row : outside_skips.data();
+        SkipDistance* out = plane + grid.index(region.x, y);
 
         std::uint8_t* most = lengths.bounds();
         for (int x = 0; x < width; ++x) {
-          const int is_level = int{cells[x] == next_cells[x]} & int{cells[x] == cells[x + step_x]};
-          most[x] = 1 + (lesser(std::abs(next_stretches[x]), kLongestStretch - 1) & -is_level);
+          const int is_uniform = int{cells[x] == next_cells[x]} & int{cells[x] == cells[x + step_x]};
+          most[x] = 1 + (lesser(std::abs(next_skips[x]), kLongestSkip - 1) & -is_uniform);
         }
-        most[beyond] = grid.inside(region.x + beyond, y) ? std::abs(out[beyond]) : kLongestStretch;
+        most[beyond] = grid.inside(region.x + beyond, y) ? std::abs(out[beyond]) : kLongestSkip;
         const std::uint8_t* length = lengths.settle();
-        for (int x = 0; x < width; ++x) out[x] = Stretch(cells[x] == 0 ? length[x] : -length[x]);
+        for (int x = 0; x < width; ++x) out[x] = SkipDistance(cells[x] == 0 ? length[x] : -length[x]);
       }
     }
   }

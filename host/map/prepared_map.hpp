@@ -14,9 +14,9 @@ class PreparedMap {
   explicit PreparedMap(const Map& map) : map_(map) {}
 
   const Map& map() const { return map_; }
-  /// The stretches are worked out on first use, since sweeps do without them.
+  /// The skip distances are worked out on first use, since sweeps do without them.
   GridView grid_view();
-  GridView grid_view_without_stretches() const;
+  GridView grid_view_without_skips() const;
   TreeView tree_view() const;
   /// Made on first use. Null unless the octree is small enough, and this part of it is cut up into voxels.
   const VoxelBytes* voxel_bytes(double least_part_in_nodes);
@@ -30,7 +30,7 @@ class PreparedMap {
   /// The same, for a use that only reads cells.
   template <class Use>
   void with_cells(Use use) const {
-    map_.dimensions() == 2 ? use(grid_view_without_stretches()) : use(tree_view());
+    map_.dimensions() == 2 ? use(grid_view_without_skips()) : use(tree_view());
   }
   float outside() const { return map_.dimensions() == 2 ? map_.grid().outside() : tree_view().outside; }
 
@@ -38,13 +38,13 @@ class PreparedMap {
   void updated(const Box& changed);
 
  private:
-  void compute_stretches(const Box& region);
+  void compute_skips(const Box& region);
 
   const Map& map_;
-  std::vector<Stretch> stretches_;
+  std::vector<SkipDistance> skips_;
   VoxelBytes bytes_;
   Box stale_bytes_;
-  bool has_too_many_levels_ = false;
+  bool palette_is_full_ = false;
 };
 
 }  // namespace fsmi::detail

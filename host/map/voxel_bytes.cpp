@@ -8,20 +8,21 @@ namespace fsmi::detail {
 inline int VoxelBytes::code_of(Entry occupancy) {
   Recent& recent = recent_[occupancy * 2654435761U >> 22];
   if (recent.occupancy == occupancy) return recent.code;
-  const auto level = bit_cast<float>(occupancy);
-  const int code = int(std::find(levels_.begin(), levels_.begin() + level_count_, level) - levels_.begin());
-  if (code == kMostLevels) return -1;
-  level_count_ = std::max(level_count_, code + 1);
-  levels_[code] = level;
+  const auto value = bit_cast<float>(occupancy);
+  const int code =
+      int(std::find(palette_.begin(), palette_.begin() + palette_size_, value) - palette_.begin());
+  if (code == kMostOccupancies) return -1;
+  palette_size_ = std::max(palette_size_, code + 1);
+  palette_[code] = value;
   recent = {occupancy, code};
   return code;
 }
 
 inline bool VoxelBytes::match_few(const Entry* __restrict children, std::uint8_t* __restrict codes) const {
-  const auto level = [&](int code) {
-    return code < level_count_ ? bit_cast<Entry>(levels_[code]) : kNodeBit;
+  const auto bits = [&](int code) {
+    return code < palette_size_ ? bit_cast<Entry>(palette_[code]) : kNodeBit;
   };
-  const Entry few[] = {level(0), level(1), level(2)};
+  const Entry few[] = {bits(0), bits(1), bits(2)};
   int all = -1;
   for (int slot = 0; slot < kNodeEntries; ++slot) {
     const auto is = [child = children[slot] & ~kOctantBit, &few](int code) {

@@ -15,8 +15,9 @@ constexpr Colour kOutOfReachColour{176, 208, 178};
 
 /// White when free, light grey when unknown, and nearly black when occupied.
 Colour grey_of(float occupancy) {
-  const auto level = std::uint8_t(occupancy <= 0.5F ? 252 - 84 * occupancy : 210 - 390 * (occupancy - 0.5F));
-  return {level, level, std::uint8_t(level + 3)};
+  const auto grey_value =
+      std::uint8_t(occupancy <= 0.5F ? 252 - 84 * occupancy : 210 - 390 * (occupancy - 0.5F));
+  return {grey_value, grey_value, std::uint8_t(grey_value + 3)};
 }
 
 /// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.

@@ -58,10 +58,10 @@ class GridWalk {
   /// The same, but one at a time unless they are free.
   FSMI_SHARED Run next_free_or_one() { return next(false); }
 
-  /// The stretch from a cell, which outside the grid can be longer than a Stretch holds.
-  FSMI_SHARED static int stretch(const GridView& grid, const GridRay& ray, const CellIndex& at) {
+  /// The skip distance of a cell. Outside the grid it can be longer than a SkipDistance holds.
+  FSMI_SHARED static int skip_distance(const GridView& grid, const GridRay& ray, const CellIndex& at) {
     if (grid.inside(at.x, at.y))
-      return grid.stretches[grid.plane_start(ray.step_x, ray.step_y) + grid.index(at.x, at.y)];
+      return grid.skips[grid.plane_start(ray.step_x, ray.step_y) + grid.index(at.x, at.y)];
     const int to_enter =
         steps_to_enter(at.x, ray.step_x, grid.width) + steps_to_enter(at.y, ray.step_y, grid.height);
     return grid.outside == 0 ? to_enter : -to_enter;
@@ -76,7 +76,7 @@ class GridWalk {
   FSMI_SHARED Run next(bool skip_any) {
     if (ahead_.length == 0) {
       const CellIndex at = cell();
-      const int length = stretch(grid_, ray_, at);
+      const int length = skip_distance(grid_, ray_, at);
       ahead_ = {length > 0 ? 0 : grid_.at(at.x, at.y), std::uint32_t(greater(length, -length))};
     }
     const Run run{ahead_.occupancy, skip_any || ahead_.occupancy == 0 ? ahead_.length : 1};
@@ -88,7 +88,7 @@ class GridWalk {
   const GridView& grid_;
   GridRay ray_;
   int k_ = 0;
-  Run ahead_;  ///< what is left of the last stretch
+  Run ahead_;  ///< what is left of the last skip
 };
 
 }  // namespace detail

@@ -141,15 +141,15 @@ TEST_P(Agreement, PosesInSparseOctrees) {
   });
 }
 
-// The CPU reads finely cut trees from a byte for each voxel, if their levels fit that.
-TEST_P(Agreement, PosesInOctreesOfFewAndManyLevels) {
-  for (const int levels : {1, 20, 400}) {
-    Random random(levels);
+// The CPU reads finely cut trees from a byte for each voxel, if their occupancies fit its palette.
+TEST_P(Agreement, PosesInOctreesOfFewAndManyOccupancies) {
+  for (const int kinds : {1, 20, 400}) {
+    Random random(kinds);
     std::vector<float> voxels(std::size_t{21} * 18 * 10);
     for (float& voxel : voxels)
       voxel = random.integer(0, 5) > 0
                   ? 0
-                  : random.one_of({1.0F, float(random.integer(1, levels)) / float(2 * levels)});
+                  : random.one_of({1.0F, float(random.integer(1, kinds)) / float(2 * kinds)});
     Engine engine(Octree::from_array({21, 18, 10, 0.1, {-0.5, 0.3, -0.2}}, voxels), options());
     const std::vector<Pose> poses = random.poses(engine.map(), 12);
     const Sensor sensor{11, 2 * kPi, 1.5, 3, 2};

@@ -104,9 +104,10 @@ TEST(Octree, MemoryFollowsTheLeavesAndNotTheirBounds) {
   EXPECT_TRUE(refuses([&] { heatmap(octree); }, "stride"));
 }
 
-/// Against the definition: one more than the lesser of the neighbours' stretches, if both equal the cell.
-void check_stretches(const detail::GridView& grid, int step_x, int step_y) {
-  const detail::Stretch* plane = grid.stretches + grid.plane_start(step_x, step_y);
+/// Against the definition: one more than the lesser of the neighbours' skip distances, if both equal the
+/// cell.
+void check_skips(const detail::GridView& grid, int step_x, int step_y) {
+  const detail::SkipDistance* plane = grid.skips + grid.plane_start(step_x, step_y);
   for (int y = 0; y < grid.height; ++y) {
     for (int x = 0; x < grid.width; ++x) {
       const auto beyond = [&](int next_x, int next_y) {
@@ -119,14 +120,14 @@ void check_stretches(const detail::GridView& grid, int step_x, int step_y) {
   }
 }
 
-TEST(Grid, ItsStretchesAreAsLongAsTheyCanBe) {
+TEST(Grid, ItsSkipDistancesAreAsLongAsTheyCanBe) {
   Random random(4);
   for (const auto& [width, height] : {std::pair(1, 9), {9, 1}, {37, 21}, {330, 140}}) {
     Map map(Grid({width, height, 0.1}, std::vector<float>(std::size_t(width) * height, 0), {0, 1, 0.5, 0}));
     detail::PreparedMap prepared(map);
     for (int round = 0; round < 4; ++round) {
       for (const int quadrant : {0, 1, 2, 3})
-        check_stretches(prepared.grid_view(), quadrant % 2 * 2 - 1, quadrant / 2 * 2 - 1);
+        check_skips(prepared.grid_view(), quadrant % 2 * 2 - 1, quadrant / 2 * 2 - 1);
       const Box patch{random.integer(0, width * 3 / 4), random.integer(0, height / 2), (width + 7) / 8,
                       (height + 1) / 2};
       map.grid().set(patch, random.grid(patch.width, patch.height).occupancy());

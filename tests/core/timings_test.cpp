@@ -8,7 +8,7 @@
 namespace fsmi::test {
 namespace {
 
-using detail::Bid;
+using detail::JobEstimate;
 using detail::Timings;
 using detail::Work;
 
@@ -18,13 +18,13 @@ struct Speeds {
 };
 
 /// The time that `count` jobs take, over the least that they could.
-double time_over_best(Timings& timings, const Bid& bid, const Speeds& speeds, int count) {
-  const double cpu = bid.size * speeds.cpu;
-  const double gpu = bid.size * speeds.gpu + speeds.gpu_call;
+double time_over_best(Timings& timings, const JobEstimate& estimate, const Speeds& speeds, int count) {
+  const double cpu = estimate.size * speeds.cpu;
+  const double gpu = estimate.size * speeds.gpu + speeds.gpu_call;
   double total = 0;
   for (int i = 0; i < count; ++i) {
-    const bool on_gpu = timings.prefers_gpu(bid);
-    timings.record(bid, on_gpu, on_gpu ? gpu : cpu);
+    const bool on_gpu = timings.prefers_gpu(estimate);
+    timings.record(estimate, on_gpu, on_gpu ? gpu : cpu);
     total += on_gpu ? gpu : cpu;
   }
   return total / count / std::min(cpu, gpu);
@@ -41,8 +41,8 @@ TEST(Timings, EverySizeEndsOnTheFasterSideWhateverWasGuessed) {
 
 TEST(Timings, KindsOfWorkAreTimedApart) {
   Timings timings;
-  const Bid poses{Work::poses, 1e6, 1e-8, 1e-8};
-  const Bid sweep{Work::sweep, 1e6, 1e-8, 1e-8};
+  const JobEstimate poses{Work::poses, 1e6, 1e-8, 1e-8};
+  const JobEstimate sweep{Work::sweep, 1e6, 1e-8, 1e-8};
   time_over_best(timings, poses, {1e-8, 1e-9}, 12);
   time_over_best(timings, sweep, {1e-8, 5e-8}, 12);
   EXPECT_TRUE(timings.prefers_gpu(poses));
@@ -51,12 +51,12 @@ TEST(Timings, KindsOfWorkAreTimedApart) {
 
 TEST(Timings, AColdStartOrABusySpellIsNotHeldAgainstTheGpu) {
   Timings timings;
-  const Bid bid{Work::cast, 1e6, 1e-8, 1e-9};
-  timings.record(bid, true, 0.03);
-  EXPECT_LT(time_over_best(timings, bid, {1e-8, 4e-9}, 400), 1.1);
-  EXPECT_LT(time_over_best(timings, bid, {1e-8, 5e-8}, 400), 1.1);
-  time_over_best(timings, bid, {1e-8, 4e-9}, 200);
-  EXPECT_LT(time_over_best(timings, bid, {1e-8, 4e-9}, 400), 1.1);
+  const JobEstimate estimate{Work::cast, 1e6, 1e-8, 1e-9};
+  timings.record(estimate, true, 0.03);
+  EXPECT_LT(time_over_best(timings, estimate, {1e-8, 4e-9}, 400), 1.1);
+  EXPECT_LT(time_over_best(timings, estimate, {1e-8, 5e-8}, 400), 1.1);
+  time_over_best(timings, estimate, {1e-8, 4e-9}, 200);
+  EXPECT_LT(time_over_best(timings, estimate, {1e-8, 4e-9}, 400), 1.1);
 }
 
 TEST(Timings, AGpuThatCannotWinIsNotTried) {

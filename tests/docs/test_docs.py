@@ -1,6 +1,6 @@
 """Runs the docs' examples. A page's C++ blocks make one program, and so do its Python blocks.
 
-The packaging tests run the CMake blocks, and the routes that the shell blocks describe.
+The packaging tests run the CMake blocks, and the ways of installing that the shell blocks describe.
 """
 
 import os

@@ -45,7 +45,7 @@ TEST_F(Auto, TakesTheGpuOnceJobsAddUpButNotForOnePose) {
   EXPECT_EQ(engine.score({}, sensor).backend, Backend::cpu);
 }
 
-TEST_F(Auto, LeavesTheRunLengthRouteToTheCpu) {
+TEST_F(Auto, LeavesBeamsThatTheHostTracesToTheCpu) {
   Options options = automatic;
   options.route = Route::runs;
   Engine engine(grid, options);

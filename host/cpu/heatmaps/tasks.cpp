@@ -21,13 +21,13 @@ double sweep_reads(const HeatmapJob& job) {
 
 }  // namespace
 
-void Heatmaps::compute(const HeatmapJob& job) {
+void HeatmapTasks::compute(const HeatmapJob& job) {
   plan_beams(job, map_.map().dimensions(), beams_);
   const Box source = job.source_of(job.window, map_.map().bounds());
   job.method == Method::sweep ? sweep(job, source) : cast(job, source);
 }
 
-void Heatmaps::cast(const HeatmapJob& job, const Box& source) {
+void HeatmapTasks::cast(const HeatmapJob& job, const Box& source) {
   const Casting casting{job, beams_, map_.map().dimensions(), cast_source_, tables_.rules(beams_.size())};
   cast_source_.fill(map_, source, job.stride, casting.rules.gains, source_memory_, workers_);
   const Box samples = job.samples();
@@ -51,7 +51,7 @@ void Heatmaps::cast(const HeatmapJob& job, const Box& source) {
 
 // A task is some beams over the whole window, so threads never wait for each other. Tasks shrink towards the
 // end, so that all threads finish together. Beams on the same lines stay together, since they share a copy.
-void Heatmaps::plan_sweep_tasks(const HeatmapJob& job) {
+void HeatmapTasks::plan_sweep_tasks(const HeatmapJob& job) {
   constexpr std::size_t kFewestBeams = 4;
   constexpr std::size_t kMostBeams = 64;
   constexpr std::size_t kMostInFloatSum = 1024;
@@ -70,7 +70,7 @@ void Heatmaps::plan_sweep_tasks(const HeatmapJob& job) {
   }
 }
 
-void Heatmaps::prepare_skews(const HeatmapJob& job, const Box& source) {
+void HeatmapTasks::prepare_skews(const HeatmapJob& job, const Box& source) {
   std::size_t floats = 0;
   // A copy must fit, and be read often enough to repay itself.
   const bool copies =
@@ -98,7 +98,7 @@ void Heatmaps::prepare_skews(const HeatmapJob& job, const Box& source) {
   }
 }
 
-void Heatmaps::run_sweep_task(const HeatmapJob& job, BeamRange range, KernelScratch& scratch) {
+void HeatmapTasks::run_sweep_task(const HeatmapJob& job, BeamRange range, KernelScratch& scratch) {
   Skew& skew = skew_of(beams_[range.first]);
   const std::size_t size = skew.window.size();
   float* sums = scratch.sums.reserve(size * most_slots_);
@@ -119,7 +119,7 @@ void Heatmaps::run_sweep_task(const HeatmapJob& job, BeamRange range, KernelScra
   }
 }
 
-void Heatmaps::sweep(const HeatmapJob& job, const Box& source) {
+void HeatmapTasks::sweep(const HeatmapJob& job, const Box& source) {
   plan_sweep_tasks(job);
   prepare_skews(job, source);
   const std::size_t thread_bytes = sizeof(float) * most_slots_ * skew_of(beams_.front()).window.size();

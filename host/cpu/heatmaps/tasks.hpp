@@ -9,9 +9,9 @@
 namespace fsmi::detail {
 
 /// Cuts a heat map into tasks for the `cast` and `sweep` kernels. A grid is a volume one cell deep.
-class Heatmaps {
+class HeatmapTasks {
  public:
-  Heatmaps(const PreparedMap& map, const MapTables& tables, Workers& workers)
+  HeatmapTasks(const PreparedMap& map, const MapTables& tables, Workers& workers)
       : map_(map), tables_(tables), workers_(workers), scratch_(workers.count()) {}
 
   void compute(const HeatmapJob& job);

@@ -16,7 +16,7 @@ namespace fsmi::detail::HWY_NAMESPACE {
 
 struct GridRays {
   static constexpr int kAxes = 2;
-  static constexpr bool kHasStretches = true;
+  static constexpr bool kHasSkips = true;
   enum Field { kBeam, kNoiseRow, kLeft, kIndex, kFraction, kSlope, kAlong, kTurn, kInside, kSlack, kFields };
 
   Ints beam;
@@ -112,18 +112,18 @@ struct GridRays {
     return in_doubt(nearest);
   }
 
-  FSMI_SHARED Ints stretch_index(const GridView& grid) const {
+  FSMI_SHARED Ints skip_index(const GridView& grid) const {
     const Ints plane = ints(int(grid.size()));
     return index + hn::IfThenElseZero(heads_back(0), plane) +
            hn::IfThenElseZero(heads_back(1), plane + plane);
   }
 
-  /// GridWalk::stretch
-  FSMI_SHARED Ints stretch(const GridView& grid) const {
+  /// Each lane's GridWalk::skip_distance.
+  FSMI_SHARED Ints skip_distance(const GridView& grid) const {
     const IntMask is_inside = inside > ints(0);
-    const Ints at = hn::IfThenElseZero(is_inside, stretch_index(grid));
-    return hn::IfThenElse(is_inside, gather(grid.stretches, in_memory(at)),
-                          ints(grid.outside == 0 ? kLongestStretch : -kLongestStretch));
+    const Ints at = hn::IfThenElseZero(is_inside, skip_index(grid));
+    return hn::IfThenElse(is_inside, gather(grid.skips, in_memory(at)),
+                          ints(grid.outside == 0 ? kLongestSkip : -kLongestSkip));
   }
 
   /// Passes some cells, and returns how many of the steps were along y.
@@ -157,15 +157,15 @@ class FreeCrossing {
         margin_(limit_ + hn::ShiftRight<12>(rays.slack) + ints(2)),
         start_(hn::ShiftRight<12>(rays.fraction) + ints(kOne / 2)),
         slope_(hn::ShiftRight<12>(rays.slope) & ints(kOne - 1)),
-        base_(rays.stretch_index(grid)),
+        base_(rays.skip_index(grid)),
         along_(rays.along),
         turn_(rays.turn),
         next_(base_) {}
 
-  /// Crosses one stretch. Returns whether any lane did.
-  FSMI_SHARED bool advance(const Stretch* stretches) {
+  /// Makes one skip. Returns whether any lane did.
+  FSMI_SHARED bool advance(const SkipDistance* skips) {
     const Ints before = steps_;
-    steps_ = hn::Min(before + hn::Max(gather(stretches, in_memory(next_)), ints(0)), limit_);
+    steps_ = hn::Min(before + hn::Max(gather(skips, in_memory(next_)), ints(0)), limit_);
     const Ints place = start_ + steps_ * slope_;
     const IntMask in_doubt = ((place + margin_) & ints(kOne - 1)) < margin_ + margin_;
     limit_ = hn::IfThenElse(in_doubt, steps_, limit_);
@@ -180,7 +180,7 @@ class FreeCrossing {
   static constexpr int kMostSteps = 2000;  // keeps a place within 31 bits
 
   Ints steps_, limit_, margin_, start_, slope_, base_, along_, turn_;
-  Ints next_;  ///< the index of the next stretch
+  Ints next_;  ///< the index of the next skip distance
 };
 
 }  // namespace fsmi::detail::HWY_NAMESPACE

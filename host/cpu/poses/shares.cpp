@@ -41,9 +41,9 @@ FSMI_SHARED void follow(const Space& space, const ScanPart& part, const Box& box
   for (int a = 0; a < Rays::kAxes; ++a)
     strides[a] = hn::IfThenElse(rays.heads_back(a), ints(-sizes[a]), ints(sizes[a]));
   IntMask doubt = hn::FirstN(kInts, 0);
-  if constexpr (Rays::kHasStretches) {
+  if constexpr (Rays::kHasSkips) {
     FreeCrossing crossing(space, rays);
-    while (crossing.advance(space.stretches)) {
+    while (crossing.advance(space.skips)) {
     }
     const Ints rises = rays.jump(crossing.steps(), doubt);
     cell = cell + (crossing.steps() - rises) * strides[0] + rises * strides[1];

@@ -30,11 +30,11 @@ int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::
   for (; vectors * kLanes < count; ++vectors)
     moving[vectors] = new (memory.data() + vectors) FreeCrossing(grid, rays_at(vectors * kLanes));
   // The vectors take turns, so that their loads overlap.
-  for (const Stretch* stretches = grid.stretches; vectors > 0;) {
+  for (const SkipDistance* skips = grid.skips; vectors > 0;) {
     int still = 0;
     for (int i = 0; i < vectors; ++i) {
       FreeCrossing* crossing = moving[still] = moving[i];
-      still += int{crossing->advance(stretches)};
+      still += int{crossing->advance(skips)};
     }
     vectors = still;
   }
@@ -54,14 +54,14 @@ int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::
 }
 
 /// The lanes whose last `reach` cells are equal.
-FSMI_SHARED IntMask ends_level(const Floats* block, int rows, int reach) {
-  auto level = block[rows - 1] == block[rows - 2];
-  for (int row = rows - reach; row < rows - 2 && !hn::AllFalse(kFloats, level); ++row)
-    level = hn::And(level, block[row] == block[rows - 1]);
-  return hn::RebindMask(kInts, level);
+FSMI_SHARED IntMask ends_uniform(const Floats* block, int rows, int reach) {
+  auto uniform = block[rows - 1] == block[rows - 2];
+  for (int row = rows - reach; row < rows - 2 && !hn::AllFalse(kFloats, uniform); ++row)
+    uniform = hn::And(uniform, block[row] == block[rows - 1]);
+  return hn::RebindMask(kInts, uniform);
 }
 
-/// Passes what the stretches show to be more of `occupancy`, and returns how many cells that was.
+/// Passes what the skip distances show to be more of `occupancy`, and returns how many cells that was.
 FSMI_SHARED Ints pass_equal_cells(const GridView& grid, GridRays& rays, Floats occupancy, IntMask lanes,
                                   IntMask& doubt) {
   const Ints last = ints(int(grid.size()) - 1);
@@ -72,7 +72,7 @@ FSMI_SHARED Ints pass_equal_cells(const GridView& grid, GridRays& rays, Floats o
                                        gather(grid.occupancy, in_memory(at)), splat<Floats>(grid.outside));
     lanes = hn::And(lanes, hn::RebindMask(kInts, next == occupancy));
     if (hn::AllFalse(kInts, lanes)) break;
-    rays.jump(hn::IfThenElseZero(lanes, hn::Min(hn::Abs(rays.stretch(grid)), rays.left)), doubt);
+    rays.jump(hn::IfThenElseZero(lanes, hn::Min(hn::Abs(rays.skip_distance(grid)), rays.left)), doubt);
     // Only thin cells are worth following further.
     const Floats depth = occupancy * hn::ConvertTo(kFloats, left - rays.left);
     lanes = hn::And(hn::And(lanes, rays.left > ints(0)), hn::RebindMask(kInts, depth < splat<Floats>(0.5F)));
@@ -112,7 +112,7 @@ struct Turns {
         beam.for_numbers(read);
       }
       const bool is_idle =
-          !Rays::kHasStretches && all_at_most(beam.touched(), hn::Zero(kFloats)) && is_free(block, cells);
+          !Rays::kHasSkips && all_at_most(beam.touched(), hn::Zero(kFloats)) && is_free(block, cells);
       if (!is_idle) evaluate(beam, block, cells, some_end && rules.clears == 0, rays.left);
       rays.left = rays.left - ints(cells);
 
@@ -122,10 +122,10 @@ struct Turns {
                        hn::RebindMask(kInts, beam.at_stake(rules) > hn::Zero(kFloats)));
       };
       IntMask live = still_live();
-      if constexpr (Rays::kHasStretches) {
-        const IntMask level =
-            g.reach() > cells ? hn::FirstN(kInts, 0) : hn::And(live, ends_level(block, cells, g.reach()));
-        if (!hn::AllFalse(kInts, level)) {
+      if constexpr (Rays::kHasSkips) {
+        const IntMask uniform =
+            g.reach() > cells ? hn::FirstN(kInts, 0) : hn::And(live, ends_uniform(block, cells, g.reach()));
+        if (!hn::AllFalse(kInts, uniform)) {
           // More free cells change nothing.
           RawArray<CellOf<Floats>, 1> last_memory;
           const CellOf<Floats>& last = *last_memory.data();
@@ -134,7 +134,7 @@ struct Turns {
               last_memory.data());
           const Ints repeats =
               hn::IfThenElseZero(hn::RebindMask(kInts, last.occupancy > hn::Zero(kFloats)),
-                                 pass_equal_cells(space, rays, last.occupancy, level, doubt));
+                                 pass_equal_cells(space, rays, last.occupancy, uniform, doubt));
           repeat_in_lanes(beam, last, repeats);
           live = still_live();
         }
@@ -196,12 +196,12 @@ double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratc
   for (int first = int(part.first); first < int(part.end); first += at_once) {
     int count = lesser(at_once, int(part.end) - first);
     Rays::aim(space, part.scan, part.frame, first, count, pool.rows);
-    if constexpr (Rays::kHasStretches) count = cross_free(space, pool.rows, count, part.in_doubt);
+    if constexpr (Rays::kHasSkips) count = cross_free(space, pool.rows, count, part.in_doubt);
     Floats sum = hn::Zero(kFloats);
     // A long turn spreads its own cost, but is wasted on beams that end early.
     for (int turn = 0; count > 0; ++turn) {
       if (turn == 0) pad_pool(pool.rows, Rays::kFields, count);
-      const int cells = Rays::kHasStretches ? lesser(kShortBlock * (turn + 1), kLongBlock) : 2 * kShortBlock;
+      const int cells = Rays::kHasSkips ? lesser(kShortBlock * (turn + 1), kLongBlock) : 2 * kShortBlock;
       count = (pool.*take)(count, cells, turn == 0, sum);
     }
     total += hn::GetLane(hn::SumOfLanes(kFloats, sum));

@@ -17,7 +17,7 @@ namespace fsmi::detail::HWY_NAMESPACE {
 
 struct VoxelRays {
   static constexpr int kAxes = 3;
-  static constexpr bool kHasStretches = false;
+  static constexpr bool kHasSkips = false;
   enum Field {
     kBeam,
     kNoiseRow,
@@ -130,14 +130,14 @@ struct VoxelRays {
     }
     in_memory(indices[0]);
     const std::uint8_t* bytes = voxels.bytes();
-    if (voxels.level_count() <= kLanes) {
-      const Floats levels = hn::LoadU(kFloats, voxels.levels());
+    if (voxels.palette_size() <= kLanes) {
+      const Floats palette = hn::LoadU(kFloats, voxels.palette());
       for_rows(rows, [&](int row) HWY_ATTR {
-        block[row] = hn::TableLookupLanes(levels, hn::IndicesFromVec(kFloats, gather(bytes, indices[row])));
+        block[row] = hn::TableLookupLanes(palette, hn::IndicesFromVec(kFloats, gather(bytes, indices[row])));
       });
     } else {
       for (int row = 0; row < rows; ++row) indices[row] = gather(bytes, indices[row]);
-      for (int row = 0; row < rows; ++row) block[row] = gather(voxels.levels(), indices[row]);
+      for (int row = 0; row < rows; ++row) block[row] = gather(voxels.palette(), indices[row]);
     }
     return crossings != ints(0);
   }

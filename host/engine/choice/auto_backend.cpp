@@ -2,7 +2,7 @@
 
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
-#include "engine/trials.hpp"
+#include "engine/test_jobs.hpp"
 #include "reference/backend.hpp"
 
 namespace fsmi::detail {
@@ -60,7 +60,7 @@ class AutoBackend final : public MapBackend {
     choice_.run(
         {work, double(beams), cpu_->guess_seconds(work)}, *cpu_, gpu_,
         [&] { return make_cuda_backend(map_, options_, workers_); },
-        [&] { check_gpu(map_trials(map_.dimensions(), map_.resolution()), options_); },
+        [&] { check_gpu(map_test_jobs(map_.dimensions(), map_.resolution()), options_); },
         [&](MapBackend& side) {
           const double before = side.kernel_seconds();
           job(side);
@@ -89,7 +89,7 @@ class AutoBatchBackend final : public BatchBackend {
     choice_.run(
         {Work::runs, double(slice.run_count), guess_core_seconds(Work::runs, 2, 3) / workers_.count()}, *cpu_,
         gpu_, [&] { return make_cuda_backend(options_, workers_); },
-        [&] { check_gpu({batch_trial(slice.widths[0])}, options_); },
+        [&] { check_gpu({batch_test_job(slice.widths[0])}, options_); },
         [&](BatchBackend& side) { side.score(slice, method, mi); });
   }
 

@@ -41,10 +41,10 @@ void BackendChoice::begin(double size) {
   on_cpu_ = on_gpu_ = 0;
 }
 
-bool BackendChoice::repays_start(const Bid& bid) const {
-  const double seconds = timings_.cpu_seconds(bid);
+bool BackendChoice::repays_start(const JobEstimate& estimate) const {
+  const double seconds = timings_.cpu_seconds(estimate);
   if (!problem_.empty() || seconds < Timings::kShortestGpuJob) return false;
-  const double ahead = seconds * std::max(1.0, left_ / bid.size);
+  const double ahead = seconds * std::max(1.0, left_ / estimate.size);
   const CudaAccount& account = CudaAccount::of_process();
   return cpu_seconds_ + ahead > kSecondsToStartEngine &&
          (account.started || 1e-6 * double(account.cpu_microseconds) + ahead > kSecondsToStartCuda);
@@ -55,10 +55,10 @@ void BackendChoice::note_start() {
   cpu_seconds_ = 0;
 }
 
-void BackendChoice::record(const Bid& bid, bool on_gpu, double seconds) {
-  timings_.record(bid, on_gpu, seconds);
-  left_ -= bid.size;
-  (on_gpu ? on_gpu_ : on_cpu_) += bid.size;
+void BackendChoice::record(const JobEstimate& estimate, bool on_gpu, double seconds) {
+  timings_.record(estimate, on_gpu, seconds);
+  left_ -= estimate.size;
+  (on_gpu ? on_gpu_ : on_cpu_) += estimate.size;
   if (on_gpu || seconds < Timings::kShortestGpuJob) return;
   cpu_seconds_ += seconds;
   CudaAccount::of_process().cpu_microseconds += std::int64_t(seconds * 1e6);

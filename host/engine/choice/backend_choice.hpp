@@ -38,35 +38,35 @@ class BackendChoice {
   /// Calls job(back end), on the CPU again if the GPU fails. start() makes `gpu` and check() tries one; both
   /// may throw.
   template <class Side, class Start, class Check, class Job>
-  void run(Bid bid, Side& cpu, std::unique_ptr<Side>& gpu, const Start& start, const Check& check,
-           const Job& job) {
+  void run(JobEstimate estimate, Side& cpu, std::unique_ptr<Side>& gpu, const Start& start,
+           const Check& check, const Job& job) {
     try {
-      if (!gpu && repays_start(bid)) {
+      if (!gpu && repays_start(estimate)) {
         gpu = start();
         note_start();
         if (!checked_) check();
         checked_ = true;
       }
-      if (gpu) bid.gpu_guess = gpu->guess_seconds(bid.work);
-      if (gpu && timings_.prefers_gpu(bid)) return timed(bid, true, [&] { job(*gpu); });
+      if (gpu) estimate.gpu_guess = gpu->guess_seconds(estimate.work);
+      if (gpu && timings_.prefers_gpu(estimate)) return timed(estimate, true, [&] { job(*gpu); });
     } catch (const DeviceError& error) {
       give_up(error);
       gpu.reset();
     }
-    timed(bid, false, [&] { job(cpu); });
+    timed(estimate, false, [&] { job(cpu); });
   }
 
  private:
   template <class Job>
-  void timed(const Bid& bid, bool on_gpu, const Job& job) {
+  void timed(const JobEstimate& estimate, bool on_gpu, const Job& job) {
     const auto start = std::chrono::steady_clock::now();
     job();
-    record(bid, on_gpu, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    record(estimate, on_gpu, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
 
-  bool repays_start(const Bid& bid) const;
+  bool repays_start(const JobEstimate& estimate) const;
   void note_start();
-  void record(const Bid& bid, bool on_gpu, double seconds);
+  void record(const JobEstimate& estimate, bool on_gpu, double seconds);
   void give_up(const DeviceError& error);
 
   Options options_;

@@ -17,32 +17,32 @@ const Timings::Record* Timings::nearest(const Records& records, double size, dou
   return nullptr;
 }
 
-double Timings::cpu_seconds(const Bid& bid) const {
-  const Record* record = nearest(cpu_[int(bid.work)], bid.size, kShortestGpuJob / 10);
-  return bid.size * (record != nullptr ? record->rate : bid.cpu_guess);
+double Timings::cpu_seconds(const JobEstimate& estimate) const {
+  const Record* record = nearest(cpu_[int(estimate.work)], estimate.size, kShortestGpuJob / 10);
+  return estimate.size * (record != nullptr ? record->rate : estimate.cpu_guess);
 }
 
-bool Timings::prefers_gpu(const Bid& bid) const {
-  const double cpu = cpu_seconds(bid);
-  if (cpu < kShortestGpuJob || std::isinf(bid.gpu_guess)) return false;
+bool Timings::prefers_gpu(const JobEstimate& estimate) const {
+  const double cpu = cpu_seconds(estimate);
+  if (cpu < kShortestGpuJob || std::isinf(estimate.gpu_guess)) return false;
   // Short jobs say little about long ones. Guesses are compared with each other, since a hard map slows both
   // sides.
-  const Record* timed = nearest(gpu_[int(bid.work)], bid.size, 30 * kShortestGpuJob);
-  if (timed == nullptr) return bid.gpu_guess < 2 * bid.cpu_guess;
-  const double gpu = bid.size * timed->rate;
+  const Record* timed = nearest(gpu_[int(estimate.work)], estimate.size, 30 * kShortestGpuJob);
+  if (timed == nullptr) return estimate.gpu_guess < 2 * estimate.cpu_guess;
+  const double gpu = estimate.size * timed->rate;
   const bool is_faster = gpu < cpu;
-  const Record& loser = (is_faster ? cpu_ : gpu_)[int(bid.work)][index_of(bid.size)];
+  const Record& loser = (is_faster ? cpu_ : gpu_)[int(estimate.work)][index_of(estimate.size)];
   // A first job also prepares the map, so it soon gets a second chance.
   const bool is_due = loser.idle > (loser.count == 1 ? 3 : 30) * std::max(cpu, gpu);
   return is_faster != is_due;
 }
 
-void Timings::record(const Bid& bid, bool on_gpu, double seconds) {
-  Record& own = (on_gpu ? gpu_ : cpu_)[int(bid.work)][index_of(bid.size)];
-  const double rate = seconds / std::max(bid.size, 1.0);
+void Timings::record(const JobEstimate& estimate, bool on_gpu, double seconds) {
+  Record& own = (on_gpu ? gpu_ : cpu_)[int(estimate.work)][index_of(estimate.size)];
+  const double rate = seconds / std::max(estimate.size, 1.0);
   // Disturbances only ever slow a job down, so a faster one is believed at once.
   own = {own.count == 0 || rate < own.rate ? rate : (own.rate + rate) / 2, std::min(own.count + 1, 2), 0};
-  (on_gpu ? cpu_ : gpu_)[int(bid.work)][index_of(bid.size)].idle += seconds;
+  (on_gpu ? cpu_ : gpu_)[int(estimate.work)][index_of(estimate.size)].idle += seconds;
 }
 
 }  // namespace fsmi::detail

@@ -7,7 +7,7 @@
 namespace fsmi::detail {
 
 /// A job, with what each side guesses that a unit of its size takes, in seconds.
-struct Bid {
+struct JobEstimate {
   Work work;
   double size;
   double cpu_guess, gpu_guess = 0;
@@ -19,10 +19,10 @@ class Timings {
   /// A call to a GPU costs about this much, whatever it does.
   static constexpr double kShortestGpuJob = 3e-4;
 
-  double cpu_seconds(const Bid& bid) const;
+  double cpu_seconds(const JobEstimate& estimate) const;
   /// Now and then it picks the slower, for a few percent of the time, in case that has changed.
-  bool prefers_gpu(const Bid& bid) const;
-  void record(const Bid& bid, bool on_gpu, double seconds);
+  bool prefers_gpu(const JobEstimate& estimate) const;
+  void record(const JobEstimate& estimate, bool on_gpu, double seconds);
 
  private:
   static constexpr int kSizes = 24;  // each four times the last

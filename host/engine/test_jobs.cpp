@@ -1,4 +1,4 @@
-#include "engine/trials.hpp"
+#include "engine/test_jobs.hpp"
 
 #include <cmath>
 
@@ -13,7 +13,7 @@ namespace {
 /// Evenly spread over [0, 1), for an irrational step.
 double spread(int index, double step) { return std::fmod(0.5 + index * step, 1.0); }
 
-float trial_occupancy(const CellIndex& at, const Box& box) {
+float test_occupancy(const CellIndex& at, const Box& box) {
   const int room = std::max(9, box.width / 5);
   const auto is_wall = [room](int across, int along) {
     return across % room == room - 1 && along % room > room / 3;
@@ -25,15 +25,15 @@ float trial_occupancy(const CellIndex& at, const Box& box) {
 
 }  // namespace
 
-Map trial_map(int dimensions, int side, double resolution) {
+Map test_map(int dimensions, int side, double resolution) {
   const Box box{0, 0, side, side * 3 / 4, 0, dimensions == 2 ? 1 : side / 4};
   std::vector<float> cells;
-  for_each_cell(box, [&](const CellIndex& at) { cells.push_back(trial_occupancy(at, box)); });
+  for_each_cell(box, [&](const CellIndex& at) { cells.push_back(test_occupancy(at, box)); });
   if (dimensions == 2) return Grid({box.width, box.height, resolution}, cells);
   return Octree::from_array({box.width, box.height, box.depth, resolution}, cells);
 }
 
-std::vector<Pose> trial_poses(const Map& map, int count) {
+std::vector<Pose> test_poses(const Map& map, int count) {
   const Box box = map.bounds();
   const double side = map.resolution();
   std::vector<Pose> poses;
@@ -46,10 +46,10 @@ std::vector<Pose> trial_poses(const Map& map, int count) {
   return poses;
 }
 
-std::vector<Trial> map_trials(int dimensions, double resolution) {
-  const Map map = trial_map(dimensions, dimensions == 2 ? 40 : 24, resolution);
+std::vector<TestJob> map_test_jobs(int dimensions, double resolution) {
+  const Map map = test_map(dimensions, dimensions == 2 ? 40 : 24, resolution);
   const Sensor sensor{dimensions == 2 ? 8 : 4, 2 * kPi, 34 * resolution, 2, 1};
-  std::vector<Pose> poses = trial_poses(map, 24);
+  std::vector<Pose> poses = test_poses(map, 24);
   // Beams from outside the map, and through the corners of cells, take the 64-bit kernels.
   poses.push_back({-3.3 * resolution, 5.2 * resolution, 2.1 * resolution});
   poses.push_back({20.5 * resolution, 12.5 * resolution, 2.5 * resolution, 0, 0, kPi / 4});
@@ -77,7 +77,7 @@ std::vector<Trial> map_trials(int dimensions, double resolution) {
           {prefix + "cast", heatmap(Method::cast)}};
 }
 
-Trial batch_trial(double width) {
+TestJob batch_test_job(double width) {
   BeamBatch batch;
   for (std::uint32_t i = 0; i < 40; ++i)
     batch.add({{0, i}, {float(spread(int(i), 0.618034)) / 8, 1 + 3 * i}, {i % 2 == 0 ? 1 : 0.5F, 9}}, width);
@@ -85,28 +85,28 @@ Trial batch_trial(double width) {
           1e-7};
 }
 
-double worst_error(const Trial& trial, const std::vector<double>& values,
+double worst_error(const TestJob& job, const std::vector<double>& values,
                    const std::vector<double>& expected) {
   double worst = 0;
   for (std::size_t i = 0; i < expected.size(); ++i) {
-    const double error = std::abs(values.at(i) - expected[i]) / (1e-4 * expected[i] + trial.floor);
+    const double error = std::abs(values.at(i) - expected[i]) / (1e-4 * expected[i] + job.floor);
     worst = std::isnan(error) ? HUGE_VAL : std::max(worst, error);
   }
   return worst;
 }
 
-void check_gpu(const std::vector<Trial>& trials, Options options) {
+void check_gpu(const std::vector<TestJob>& jobs, Options options) {
   options.progress = {};
   options.route = Route::automatic;
-  for (const Trial& trial : trials) {
+  for (const TestJob& job : jobs) {
     options.backend = Backend::cpu;
-    const std::vector<double> expected = trial.values(options);
+    const std::vector<double> expected = job.values(options);
     options.backend = Backend::cuda;
-    const double error = worst_error(trial, trial.values(options), expected);
+    const double error = worst_error(job, job.values(options), expected);
     // Each may be off by the tolerance, and in opposite directions.
     if (error > 2)
-      throw DeviceError(text("CUDA: the GPU disagrees with the CPU on a check of ", trial.name, ", by ",
-                             error, " times the tolerance; see `fsmi selftest`"));
+      throw DeviceError(text("CUDA: the GPU disagrees with the CPU on a check of ", job.name, ", by ", error,
+                             " times the tolerance; see `fsmi selftest`"));
   }
 }
 
