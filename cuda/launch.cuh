@@ -20,7 +20,7 @@ constexpr unsigned kAllLanes = 0xFFFFFFFF;
 FSMI_DEVICE int thread_in_slice() { return int(blockIdx.x * kBlockThreads + threadIdx.x); }
 FSMI_DEVICE int lane_in_warp() { return int(threadIdx.x % kWarp); }
 
-/// For factors that fit 16 bits, which Pascal multiplies in one instruction in place of three.
+/// The factors must fit 16 bits. Pascal then multiplies them in one instruction in place of three.
 FSMI_DEVICE int short_product(int a, int b) { return int(short(a)) * int(short(b)); }
 
 FSMI_DEVICE scalar::Workspace<float> workspace_of(const Slice& slice, int thread) {

@@ -6,7 +6,7 @@
 namespace fsmi::detail::cuda {
 namespace {
 
-/// With room for the nodes that updates add.
+/// How many entries to allocate for a tree's nodes, with room for those that updates add.
 std::size_t node_capacity(const TreeView& tree) {
   return (std::size_t(tree.node_count) * 5 / 4 + 64) * kNodeEntries;
 }

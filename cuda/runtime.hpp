@@ -39,7 +39,7 @@ class Stream {
   Stream& operator=(const Stream&) = delete;
   ~Stream();
 
-  /// For work to be put on it.
+  /// The handle, for putting work on the stream, which from then on counts as busy.
   cudaStream_t get() {
     busy_ = true;
     return stream_;

@@ -42,7 +42,7 @@ int compute_capability(int device) {
          attribute(cudaDevAttrComputeCapabilityMinor, device);
 }
 
-/// In bytes; 0 if the system does not say.
+/// The bytes that the system could give a program, or 0 if it does not say.
 std::size_t available_host_memory() {
   std::ifstream file("/proc/meminfo");
   std::size_t kilobytes = 0;

@@ -25,7 +25,7 @@ struct Cost {
     return {double(longest_beam) * beams, rules.noise.reach,
             !has_fixed_taps(rules.noise.reach, longest_beam)};
   }
-  /// In instructions, roughly. Taps in a workspace cost loads and stores.
+  /// Roughly how many instructions that is. Taps in a workspace cost loads and stores.
   double work() const { return cells * (80 + (workspace ? 16.0 : 4.0) * reach); }
 };
 

@@ -21,7 +21,7 @@ To cast_bits(From from) {
   return to;
 }
 
-/// Of global memory, in sectors of 32 bytes.
+/// Counts accesses to global memory, in sectors of 32 bytes.
 class Traffic {
  public:
   /// One instruction's accesses.

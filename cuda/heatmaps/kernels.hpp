@@ -75,7 +75,7 @@ struct SharedBeam {
   int cells;
   float noise_row;
   int first_offset;  ///< of a cast; a multiple of kCastBorder
-  int least_offset;  ///< of its cells from the sample, which its offsets count from
+  int least_offset;  ///< the lowest of its cells' offsets from the sample; the stored ones count from it
   BeamOutput output;
 };
 

@@ -33,7 +33,7 @@ Layout layout_of(const Box& box, Method method, int mirror, int dimensions) {
 
 }  // namespace
 
-// Wherever the samples lie.
+// The answer holds for a tile of this size wherever it lies.
 bool HeatmapPasses::fits(const HeatmapJob& job, const Box& samples) const {
   const Box reached = grown(cells_of(job.window, job.stride, samples), job.reach);
   const Box all = job.source_of(job.window, map_.map().bounds());
@@ -182,7 +182,7 @@ float HeatmapPasses::plan_pass(const Tile& tile, std::size_t first) {
   return unit;
 }
 
-// As far as the border, from the sample that has the most room.
+// The offsets go on until the beam would reach the border from any sample.
 void HeatmapPasses::add_offsets(const Tile& tile, const HeatmapBeam& beam, SharedBeam& shared) {
   const Layout& layout = tile.layout;
   BeamSteps steps(tile.job, beam, map_.map().dimensions());

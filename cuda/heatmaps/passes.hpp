@@ -28,7 +28,7 @@ class HeatmapPasses {
     int slots = 0;  ///< the heat maps that the sums have room for
   };
 
-  /// For the source, the sums, the results, and what a method needs besides.
+  /// Scratch memory is shared equally by the source, the sums, the results, and what a method needs besides.
   std::size_t bytes_for_each() const { return session_.scratch_bytes() / 4; }
   bool fits(const HeatmapJob& job, const Box& samples) const;
   Cost cost_of(const HeatmapJob& job) const;
@@ -47,7 +47,7 @@ class HeatmapPasses {
   const PreparedMap& map_;
   const MapTables& tables_;
   std::vector<HeatmapBeam> beams_;
-  double weight_in_pass_ = 0;  ///< the most
+  double weight_in_pass_ = 0;  ///< the most that the weights of the beams in one pass add up to
 
   std::vector<SharedBeam> pass_beams_;
   std::vector<int> pass_planes_;

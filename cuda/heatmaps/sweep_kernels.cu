@@ -8,7 +8,7 @@ namespace detail {
 namespace cuda {
 namespace {
 
-/// From one row to the next, on one line; Q32.
+/// How far a line's index moves from one row to the next; Q32.
 FSMI_DEVICE std::uint64_t row_advance(const Layout& layout, const SweepLines& lines) {
   return (std::uint64_t(layout.step_x * lines.mirror) << 32) + std::uint64_t(lines.slope);
 }

@@ -37,7 +37,7 @@ class CellsOnce {
   Session& session_;
   ResidentMap& map_;
   const MapTables& tables_;
-  double cells_of_beam_ = 6;  ///< that no other beam of its group has; a first guess
+  double cells_of_beam_ = 6;  ///< how many cells a beam adds to its group; this is a first guess
   DeviceBeams beams_;
   std::vector<GroupOfFrame> host_groups_;
   std::vector<FixedSum> host_sums_;

@@ -118,7 +118,7 @@ class QuickGridWalk : public FloatCells {
   unsigned index_;
   unsigned straight_index_;  ///< the index if no step had been along y
   int k_ = 0, end_;
-  int nearest_ = kOne;  ///< that any place has been to the line before it
+  int nearest_ = kOne;  ///< the least by which the place has been past a line between cells
 
  public:
   const BeamLength length;

@@ -43,7 +43,7 @@ class ScanSums {
   void compute(const ScanJob& job, ResidentMap* resident);
 
   void download(double* mi);
-  /// Of many frames, only the k best come back. Their indices count from `first`.
+  /// If there are many frames, only the k best are downloaded. Their indices count from `first`.
   void append_best(std::size_t k, std::size_t first, std::vector<Ranked>& ranking);
 
  private:

@@ -14,19 +14,20 @@ struct VoxelView {
   const float4* palette;  ///< a CellOf each
   unsigned free_code;     ///< which no voxel need have
   int sizes[3];
-  /// Of the TreeView, whose blocks are 4 voxels wide; null where few of them are uniform.
+  /// The rest is from the TreeView, whose blocks are 4 voxels wide. `cubes` is null if few blocks are
+  /// uniform.
   const std::uint32_t* blocks;
   const std::uint8_t* cubes;
   int block_count;
   int blocks_along[3];
-  int corner[3];  ///< of the voxels, from that of the blocks
+  int corner[3];  ///< how far the voxels' corner is from the blocks'
 };
 
 /// A FixedFrame in 32 bits.
 struct alignas(16) QuickFrame {
   struct Axis {
     int rotation[3];  ///< Q30
-    float within;     ///< of the way through the cell
+    float within;     ///< the sensor's place within its cell, from 0 to 1
   };
   Axis axes[3];
   int cell[3];  ///< from the corner of the map's bounds

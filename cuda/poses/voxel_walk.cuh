@@ -145,7 +145,7 @@ class QuickVoxelWalk {
     }
   }
 
-  /// Those made so far, plus a constant.
+  /// How many faces the beam has crossed so far, plus a constant.
   FSMI_DEVICE float crossings() const {
     return __fdividef(float(times_[0]), float(periods_[0])) +
            __fdividef(float(times_[1]), float(periods_[1])) +

@@ -49,7 +49,8 @@ class MapBackend {
   /// The map has changed within `changed`.
   virtual void updated(const Box& /*changed*/) {}
   virtual double kernel_seconds() const { return 0; }
-  /// For a beam, before anything has been timed. It is infinite for work that a GPU would leave to the CPU.
+  /// What one beam may take, before anything has been timed. It is infinite for work that a GPU would leave
+  /// to the CPU.
   virtual double guess_seconds(Work /*work*/) const { return 0; }
 
   /// Set by a GPU back end when it leaves a job to the CPU.
@@ -69,7 +70,7 @@ class BatchBackend {
  public:
   virtual ~BatchBackend() = default;
   virtual void score(const BatchSlice& slice, RunMethod method, double* mi) = 0;
-  /// As in MapBackend, for a run.
+  /// What one run may take, before anything has been timed.
   virtual double guess_seconds(Work /*work*/) const { return 0; }
 };
 

@@ -57,11 +57,11 @@ struct Arguments {
   HeatmapOptions heatmap_options(const Map& map) const;
   /// Where the robot can go; nothing for an octree that has no such region, or too large a one.
   std::optional<Reachable> reachable(const Map& map) const;
-  /// From --from.
+  /// The pose that --from gives.
   Pose robot(const Map& map) const;
 };
 
-/// From x y, x y yaw (on a grid), x y z (in an octree), or x y z roll pitch yaw.
+/// Reads a pose from x y, x y yaw (on a grid), x y z (in an octree), or x y z roll pitch yaw.
 Pose pose_from(const std::vector<double>& numbers, int dimensions, const std::string& option);
 
 }  // namespace fsmi::cli

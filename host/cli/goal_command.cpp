@@ -8,7 +8,7 @@
 namespace fsmi::cli {
 namespace {
 
-/// From X,Y,X,Y,…, in an octree X,Y,Z,X,Y,Z,…, or from a pose file.
+/// Reads places from X,Y,X,Y,…, in an octree X,Y,Z,X,Y,Z,…, or from a pose file.
 std::vector<Pose> places_in(const std::string& list, const std::string& option, std::size_t dimensions) {
   std::vector<double> numbers;
   std::istringstream words(list);

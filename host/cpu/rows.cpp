@@ -44,8 +44,8 @@ HWY_INLINE void transpose([[maybe_unused]] hn::Vec<Wide> (&square)[kWide]) {
 #endif
 }
 
-/// At most kWide rows. A square of their diagonals holds a vector of each row, each a cell further back.
-/// Both sides have too many streams for the processor to foresee, hence the prefetching.
+/// Unskews at most kWide rows. A square of their diagonals holds a vector of each row, each a cell further
+/// back. Both sides have too many streams for the processor to foresee, hence the prefetching.
 HWY_INLINE void unskew_band(const SkewedRows band, float* out, std::ptrdiff_t pitch, bool adding) {
   const Wide tag;
   const int first = band.mirror > 0 ? 0 : 1 - band.height;

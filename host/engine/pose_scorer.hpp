@@ -19,7 +19,7 @@ class PoseScorer {
 
  private:
   const Frame* frames_of(const Scan& scan, const Pose* poses, std::size_t count);
-  /// For groups of one frame each.
+  /// The starts of `count` groups that have one frame each.
   const std::size_t* single_starts(std::size_t count);
 
   const Map& map_;

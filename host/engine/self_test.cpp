@@ -61,7 +61,7 @@ void compare_with_reference(const TestJob& job, const Model& model, std::vector<
   }
 }
 
-/// Of so many poses that a GPU sorts them itself.
+/// Picks the best of so many poses that a GPU sorts them itself.
 TestJob best_test_job() {
   const Map map = test_map(2, 40, kTestResolution);
   return {"best poses", [map, poses = test_poses(map, 4200)](const Options& options) {

@@ -110,7 +110,7 @@ void for_each_half(const Box& box, const Fits& fits, const Visit& visit) {
 }
 
 }  // namespace detail
-/// Of the samples at every stride-th cell of a window: the cells from the first of some to the last.
+/// The cells that some samples span, where the samples are every stride-th cell of a window.
 inline Box cells_of(const Box& window, int stride, const Box& samples) {
   return {window.x + samples.x * stride,     window.y + samples.y * stride, (samples.width - 1) * stride + 1,
           (samples.height - 1) * stride + 1, window.z + samples.z * stride, (samples.depth - 1) * stride + 1};

@@ -10,7 +10,7 @@
 
 namespace fsmi::detail {
 
-/// Of every stride-th cell along x from `first`. They may lie outside the map.
+/// Reads the state of every stride-th cell along x from `first`. They may lie outside the map.
 void read_states(const Map& map, const CellIndex& first, int stride, int count, CellState* states);
 
 /// x runs fastest. The box may reach outside the map.

@@ -59,7 +59,7 @@ inline float stored(float occupancy, const Levels& levels) {
                    levels);
 }
 
-/// From OccupancyGrid values; -1 becomes `unknown`.
+/// Turns OccupancyGrid values into probabilities; -1 becomes `unknown`.
 std::vector<float> from_percent(const std::vector<std::int8_t>& values, const Levels& levels, float unknown);
 
 /// A coordinate in cells, held near enough that a whole beam's cells fit an int. No map reaches that far.

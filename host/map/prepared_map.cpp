@@ -18,7 +18,7 @@ class RowOfSkips {
     for (auto& row : rows_) row.assign(width + 2 * kBorder, kLongestSkip);
   }
 
-  /// To be filled in, for the row and for the neighbour of its last cell.
+  /// The caller writes each cell's upper bound here, and that of the cell beyond the last.
   std::uint8_t* bounds() { return &rows_[0][kBorder]; }
 
   const std::uint8_t* settle() {

@@ -42,7 +42,7 @@ struct TreeView {
     return ((z >> block_level) * blocks_y + (y >> block_level)) * blocks_x + (x >> block_level);
   }
 
-  /// Of a voxel that is counted from `origin`.
+  /// Whether a voxel, counted from `origin`, is within the bounds.
   FSMI_SHARED bool in_bounds(int x, int y, int z) const {
     return x >= low[0] && x <= high[0] && y >= low[1] && y <= high[1] && z >= low[2] && z <= high[2];
   }

@@ -141,7 +141,7 @@ struct Series {
     }
   }
 
-  /// Of the greatest power of two that is at most `most`.
+  /// The series for as many cells as the greatest power of two that is at most `most`.
   FSMI_SHARED static Series doubled(V occupancy, int most) {
     Series series(occupancy);
     FSMI_NO_UNROLL

@@ -170,7 +170,7 @@ class Sweep {
     return start;
   }
 
-  /// For beams too short to hold a cut.
+  /// Values each beam by itself, since these are too short to share a cut.
   template <class Line>
   FSMI_SHARED void run_one_by_one(Line& line, int first, int last) const {
     line.reach(last + cells_);

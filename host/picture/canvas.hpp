@@ -6,7 +6,7 @@
 
 namespace fsmi::detail {
 
-/// In pixels from the top left.
+/// A place in pixels from the top left.
 struct Point {
   double x, y;
 };
@@ -22,7 +22,7 @@ class Canvas {
 
   void blend(int x, int y, const Colour& colour, double opacity = 1);
   void rectangle(const Box& box, const Colour& colour);
-  /// With round ends, so a line of no length is a disc.
+  /// A line has round ends, so one of no length is a disc.
   void line(Point from, Point to, double thickness, const Colour& colour);
   void ring(Point centre, double radius, double thickness, const Colour& colour);
   /// ASCII, `height` pixels a line, centred on at.y. `align` is 0 to start at at.x, and 1 to end there.

@@ -13,7 +13,7 @@ class Figure {
   /// The value to colour a cell by, if it has one.
   using ValueAt = std::function<std::optional<float>(int x, int y)>;
 
-  /// In place of a value: the cell is free, but the robot cannot get there.
+  /// This stands in place of a value if the cell is free, but the robot cannot get there.
   static constexpr float kOutOfReach = -1;
 
   /// `cells` is one cell deep, and `top` is the top of the colour scale in nats.

@@ -87,7 +87,7 @@ struct SweepDirection {
   int row_step;  ///< +1 or -1: opposite directions share their lines
 };
 
-/// Of the direction's x and y.
+/// The lines that run along a direction, seen from above.
 inline SweepDirection sweep_direction(const Vector3& d) {
   const double up = d.y < 0 ? -d.y : d.y;
   const double along = d.x < 0 ? -d.x : d.x;

@@ -13,10 +13,10 @@ struct TracedBeam {
   std::vector<double> occupancy;
 };
 
-/// From `origin`, in cells, along a unit direction in the map's frame.
+/// Traces a beam from `origin`, which is in cells, along a unit direction in the map's frame.
 TracedBeam trace(const Map& map, const Vector3& origin, const Vector3& direction, double range);
 
-/// From a cell along the sweep's line through it.
+/// Traces a beam from a cell along the sweep's line through it.
 TracedBeam trace_line(const Map& map, const CellIndex& start, const Vector3& direction, double range);
 
 }  // namespace fsmi::detail::reference

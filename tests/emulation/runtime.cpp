@@ -51,7 +51,7 @@ bool injected_failure() { return machine.calls_until_failure > 0 && --machine.ca
 
 cudaError_t fail(cudaError_t error) { return last_error = error; }
 
-/// Of a call that needs the context, and that may be made to fail with `injected`.
+/// The status of a call that needs the context, and that may be made to fail with `injected`.
 cudaError_t status_of_call(cudaError_t injected) {
   if (machine.permanent_error != cudaSuccess) return fail(machine.permanent_error);
   if (!injected_failure()) return cudaSuccess;

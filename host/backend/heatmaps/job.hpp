@@ -49,7 +49,7 @@ struct HeatmapJob {
   }
   BeamUse use(std::size_t beam) const { return uses != nullptr ? uses[beam] : BeamUse{0, 1}; }
   float* plane(int index) const { return out + index * plane_stride; }
-  /// Of a sample's value in its plane.
+  /// Where a sample's value is in its plane.
   std::size_t offset(const CellIndex& sample) const {
     return sample.z * slice_stride + sample.y * row_stride + sample.x;
   }

@@ -15,7 +15,8 @@ void CastPath::trace(const HeatmapJob& job, const HeatmapBeam& beam, int dimensi
     edges_[a] = steps_[a] > 0 ? low[a] + sizes[a] - 1 : low[a];
     crossings_[a].clear();
   }
-  // From the sample that has the most room. All have the same place among the rows that a stride deals out.
+  // The beam is traced from the sample that has the most room ahead. Its offsets hold for every sample, since
+  // a stride deals them all into the same row.
   const int far_x =
       job.window.x +
       divide_up(box.x + box.width + kMaxLanes * job.stride - job.window.x, job.stride) * job.stride;

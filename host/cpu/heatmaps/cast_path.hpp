@@ -12,10 +12,10 @@ class CastPath {
  public:
   void trace(const HeatmapJob& job, const HeatmapBeam& beam, int dimensions, const CastSource& source);
 
-  /// From a sample's index to that of each cell of its beam, for as long as that can be in the source.
+  /// How far each cell of the beam is from its sample in the source, for as long as it can be in there.
   const std::ptrdiff_t* offsets() const { return offsets_.data(); }
 
-  /// For how many cells any beam is still in the source, of those from `first` to `last_x` in its row.
+  /// The most cells that a beam has in the source, among the samples of one row from `first` to `last_x`.
   int cells_inside(const CellIndex& first, int last_x) const {
     const int from[] = {steps_[0] > 0 ? first.x : last_x, first.y, first.z};
     int cells = int(offsets_.size());

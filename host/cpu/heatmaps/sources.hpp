@@ -30,15 +30,15 @@ struct Planes {
   float* pass_gain = nullptr;
 };
 
-/// For `cast`: row by row, with outside cells between the rows. With a stride, a row is dealt out into that
-/// many, so that the cells of neighbouring samples are neighbours.
+/// The copy of the map that `cast` reads: row by row, with outside cells between the rows. With a stride, a
+/// row is dealt out into that many, so that the cells of neighbouring samples are neighbours.
 class CastSource : public Planes {
  public:
   void fill(const PreparedMap& map, const Box& box, int stride, const GainView& gains, AlignedFloats& memory,
             Workers& workers);
 
   const Box& box() const { return box_; }
-  /// Of kMaxLanes cells that are all outside.
+  /// Where kMaxLanes cells start that are all outside the map.
   static std::ptrdiff_t outside_index() { return 0; }
   /// The cell may be up to kMaxLanes samples to the left of the box.
   std::ptrdiff_t index(const CellIndex& cell) const {
@@ -55,14 +55,15 @@ class CastSource : public Planes {
   std::ptrdiff_t pitch_ = 0;
 };
 
-/// For `sweep`: slice by slice, and in each the rows of SweepLines, with kMaxLanes spare cells between them.
+/// The layout that `sweep` uses: slice by slice, and in each the rows of SweepLines, with kMaxLanes spare
+/// cells between them.
 class SkewedBox {
  public:
   void lay_out(const Box& box, int mirror);
   /// Writes the occupancies, and makes the spare cells outside.
   void fill(const PreparedMap& map, float* occupancy, Workers& workers) const;
 
-  // For the box of a job's window, and some rows of its samples, which are counted over all slices.
+  // These two need the box to be the job's window. Rows of samples are counted over all slices.
   void mark_wanted(const HeatmapJob& job, Interval sample_rows, std::uint8_t* wanted) const;
   /// Writes the samples' values to a plane of the output, or adds them.
   void write_out(const float* values, const HeatmapJob& job, Interval sample_rows, float* out,

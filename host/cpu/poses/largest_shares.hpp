@@ -43,7 +43,7 @@ class LargestShares {
     touched_count_ = touched - touched_.data();
   }
 
-  /// As ShareTracer gives them.
+  /// Raises each cell to at least its share. The arrays are as ShareTracer gives them.
   void raise(const CellIndex* cells, const float* shares, int count) {
     for (int i = 0; i < count; ++i) {
       if (!(shares[i] > 0)) continue;

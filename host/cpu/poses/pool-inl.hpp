@@ -19,7 +19,7 @@ inline PoolRows pool_rows(AlignedFloats& memory, int fields) {
   return reinterpret_cast<PoolRows>(memory.reserve(std::size_t{kPoolPitch} * fields));
 }
 
-/// For each set of eight lanes' bits, the numbers of those lanes.
+/// A table from a mask of eight lanes to the numbers of the lanes that it has.
 struct LaneLists {
   std::uint8_t lanes[256][8] = {};
 

@@ -30,7 +30,7 @@ void RunTracer::trace(const Scan& scan, const BeamRules& rules, const Frame* fra
   if (pieces_.size() < count) pieces_.resize(count);
   map_.with_view([&](const auto& view) {
     workers_.run(count, [&](std::size_t index, int worker) {
-      // On this thread's stack, away from its neighbours' cache lines.
+      // The piece moves to this thread's stack, away from its neighbours' cache lines.
       RunPiece piece = std::move(pieces_[index]);
       piece.clear();
       std::size_t beam = first + index * kBeamsInPiece;

@@ -26,7 +26,7 @@ class BackendChoice {
   explicit BackendChoice(const Options& options);
 
   bool is_automatic() const { return options_.backend == Backend::automatic; }
-  /// Of the last call, or that did most of it.
+  /// The back end that did most of the last call.
   Backend backend() const;
   /// Loads CUDA's driver, if nothing else has.
   const std::string& fallback_reason() const;

@@ -11,7 +11,7 @@ constexpr int kProbesInTile = 32;
 constexpr int kMostProbes = 128;
 constexpr double kLanesAssumed = 8;
 
-/// Of neighbours in a row, with any that is wanted.
+/// How many SIMD vectors a tile takes: groups of neighbouring samples in a row, of which any is wanted.
 double wanted_vectors(const Tile& tile) {
   const int lanes = int(kLanesAssumed);
   const int width = tile.samples.width;

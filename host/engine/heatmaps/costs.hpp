@@ -7,7 +7,7 @@
 
 namespace fsmi::detail {
 
-/// In about nanoseconds of one core.
+/// What each way would take one core, in about nanoseconds.
 struct Costs {
   double poses = 0, cast = 0, sweep = 0;
 };
@@ -25,7 +25,7 @@ class CostModel {
   const Map& map_;
   int probes_ = 0;
   double free_cells_ = 0, other_cells_ = 0;  ///< on all probes together
-  Vector3 steps_;                            ///< the same of each axis's part in their steps
+  Vector3 steps_;  ///< the part of a probe's steps that is along each axis, summed likewise
 };
 
 }  // namespace fsmi::detail

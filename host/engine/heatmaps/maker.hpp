@@ -17,7 +17,7 @@ class HeatmapMaker {
   /// The method that the options ask for, or else the faster. Throws if that one cannot do the job.
   Method choose_method(const Scan& scan, const Heatmap& heatmap);
   void compute(const Scan& scan, Heatmap& heatmap);
-  /// As in Scorer.
+  /// These two do what the calls of Scorer with like names do.
   void compute_planes(const PlaneJob& job);
   Box varying_part(const Scan& scan, const Box& window);
 

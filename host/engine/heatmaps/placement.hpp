@@ -9,7 +9,7 @@ struct Placement {
   /// The options have their window.
   Placement(const Map& map, const Scan& scan, const HeatmapOptions& options);
 
-  /// For the samples from the first to the last of `cells`. It has no output yet.
+  /// The job for the samples from the first to the last of `cells`. It has no output yet.
   HeatmapJob job(const Scan& scan, const HeatmapOptions& options, const Box& cells) const {
     return {scan, options.method, sensor, reach, moved(cells, shift), options.stride};
   }

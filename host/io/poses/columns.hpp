@@ -27,7 +27,7 @@ bool names_a_position(const std::vector<std::string>& titles);
 /// Gives each role to one column at most, or refuses titles that leave a doubt.
 std::vector<Column> columns_of(const std::vector<std::string>& titles, const NoteCallback& note);
 
-/// For a message.
+/// The titles as a list that is fit for a message.
 std::string list_of(const std::vector<std::string>& titles);
 
 const char* name_of(Role role);
