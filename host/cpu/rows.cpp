@@ -14,7 +14,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Wide = hn::CappedTag<float, 16>;
+using Wide = hn::CappedTag<float, kMaxLanes>;
 constexpr int kWide = int(hn::MaxLanes(Wide()));
 
 /// Calls visit(tag, i, number of vectors) for kVectors whole vectors at a time, and then for single lanes.

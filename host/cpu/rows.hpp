@@ -7,6 +7,8 @@
 
 namespace fsmi::detail {
 
+/// The most floats that a kernel takes at once, whatever the instruction set.
+constexpr int kMaxLanes = 16;
 constexpr std::size_t kFloatsInCacheLine = 16;
 
 /// Adds each term, rounded to a multiple of `rounder`'s last bit.
@@ -31,7 +33,7 @@ void keep_largest(const std::array<const float*, kSumsAtOnce>& rows, std::int32_
 
 /// Rows of cells that are stored by diagonal: cell (x, y) is values[starts[mirror × x + y] + y].
 struct SkewedRows {
-  const float* values;  ///< can be read for 15 floats on either side of a diagonal
+  const float* values;  ///< can be read for kMaxLanes - 1 floats on either side of a diagonal
   const std::ptrdiff_t* starts;
   int mirror;
   int width, height;

@@ -4,15 +4,13 @@
 #include <vector>
 
 #include "backend/backend.hpp"
+#include "cpu/rows.hpp"
 #include "map/aligned_floats.hpp"
 #include "map/prepared_map.hpp"
 #include "model/gain_table.hpp"
 #include "raycast/sweep_lines.hpp"
 
 namespace fsmi::detail {
-
-/// The most floats that a kernel takes at once, whatever the instruction set.
-constexpr int kMaxLanes = 16;
 
 /// Calls task(piece) for pieces of `rows`, in parallel.
 template <class Task>
