@@ -24,7 +24,7 @@ endif()
 fsmi_internal_target(fsmi_gpu)
 target_link_libraries(fsmi_gpu PRIVATE CUDA::cudart_static)
 # The kernels are C++14 for the TX2's CUDA 10.2, but newer Thrusts insist on C++17.
-if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12)
+if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12.1)
   set_target_properties(fsmi_gpu PROPERTIES CUDA_STANDARD 14)
 else()
   set_target_properties(fsmi_gpu PROPERTIES CUDA_STANDARD 17)

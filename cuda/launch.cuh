@@ -80,7 +80,9 @@ void start(Kernel<Job> kernel, Job job, Slice slice) {
   const int blocks = divide_up(slice.threads, kBlockThreads);
 #ifdef __CUDACC__
   void* arguments[] = {&job, &slice};
-  check(cudaLaunchKernel(kernel, dim3(blocks), dim3(kBlockThreads), arguments, 0, slice.stream),
+  // Before CUDA 12.5 there is no overload for a function pointer.
+  check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(blocks), dim3(kBlockThreads), arguments,
+                         0, slice.stream),
         "a kernel launch");
 #else
   check(launch_without_nvcc(kernel, blocks, kBlockThreads, slice.stream, job, slice),

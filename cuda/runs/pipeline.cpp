@@ -5,7 +5,8 @@
 namespace fsmi::detail::cuda {
 
 RunPipeline::Chunk RunPipeline::stage(std::size_t runs, std::size_t beams) {
-  Stage& stage = stages_[turn_ = 1 - turn_];
+  is_odd_ = !is_odd_;
+  Stage& stage = is_odd_ ? odd_ : even_;
   stage.queue.stream.wait();
   session_.workers().poll();
   beams_ = beams;
@@ -13,7 +14,7 @@ RunPipeline::Chunk RunPipeline::stage(std::size_t runs, std::size_t beams) {
 }
 
 void RunPipeline::submit(ScoreRuns job, std::size_t first, const Cost& cost) {
-  Stage& stage = stages_[turn_];
+  Stage& stage = is_odd_ ? odd_ : even_;
   Queue& queue = stage.queue;
   // Thrust waits for its stream, so the scan goes before the large upload.
   job.run_counts = stage.run_counts.send();

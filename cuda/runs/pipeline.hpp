@@ -11,8 +11,8 @@ class RunPipeline {
  public:
   explicit RunPipeline(Session& session)
       : session_(session),
-        stages_{Stage(session.queue(0), session.integrated()),
-                Stage(session.queue(1), session.integrated())} {}
+        even_(session.queue(0), session.integrated()),
+        odd_(session.queue(1), session.integrated()) {}
 
   struct Chunk {
     Run* runs;
@@ -44,8 +44,8 @@ class RunPipeline {
   };
 
   Session& session_;
-  Stage stages_[2];
-  std::size_t turn_ = 0;
+  Stage even_, odd_;  ///< GCC 8 cannot make an array of what cannot be moved
+  bool is_odd_ = false;
   std::size_t beams_ = 0;
 };
 

@@ -67,7 +67,7 @@ std::size_t workspace_floats(int reach) { return scalar::workspace_size(reach); 
 void check_kernels() {
   cudaFuncAttributes attributes;
   void (*kernel)(ScoreRuns, Slice) = score_runs_kernel<3>;
-  FSMI_CHECK(cudaFuncGetAttributes(&attributes, kernel));
+  FSMI_CHECK(cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(kernel)));
 }
 
 }  // namespace cuda

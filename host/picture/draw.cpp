@@ -163,7 +163,7 @@ Picture draw_explanation(const Map& map, const Explanation& explanation, const P
         explanation.cells.begin(), explanation.cells.end(),
         [&](const CellShare& share) { return std::pair(share.cell.y, share.cell.x) < std::pair(y, x); });
     if (found == explanation.cells.end() || found->cell.x != x || found->cell.y != y || found->mi <= faintest)
-      return {};
+      return std::nullopt;
     return float(found->mi);
   };
   const PictureOptions used = titled(options, "Each cell's share of one scan");

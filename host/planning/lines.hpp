@@ -60,7 +60,7 @@ std::optional<CellIndex> first_closed(const Vector3& from, const Vector3& to, Co
               ? HUGE_VAL
               : std::abs(cell.*kAxes[a] + int{spans[a] > 0} - starts[a]) * (length / std::abs(spans[a]));
     const double soonest = std::min({leaves[0], leaves[1], leaves[2]});
-    if (soonest == HUGE_VAL) return {};
+    if (soonest == HUGE_VAL) return std::nullopt;
     int axes = 0;
     for (int a = 0; a < 3; ++a) axes |= int{leaves[a] - soonest < kTie} << a;
     std::optional<CellIndex> closed;

@@ -62,6 +62,7 @@ cudaError_t cudaGetDevice(int* device);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int device);
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* kernel);
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
 cudaError_t cudaMalloc(void** memory, std::size_t bytes);
 cudaError_t cudaMallocHost(void** memory, std::size_t bytes);
@@ -88,8 +89,6 @@ struct Index {
   unsigned x;
 };
 
-cudaError_t kernel_image();
-
 struct Launch {
   std::function<void()> thread;
   std::uintptr_t kernel;  ///< its address
@@ -114,11 +113,6 @@ void append_words(T argument, std::vector<void*>& words) {
 }  // namespace emulation
 
 extern emulation::Index threadIdx, blockIdx, blockDim, gridDim;
-
-template <class Kernel>
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, Kernel /*kernel*/) {
-  return emulation::kernel_image();
-}
 
 template <class... Arguments>
 cudaError_t launch_without_nvcc(void (*kernel)(Arguments...), int blocks, int threads, cudaStream_t stream,

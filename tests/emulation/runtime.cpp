@@ -143,10 +143,6 @@ bool is_host_pointer(void* word) {
 
 }  // namespace
 
-cudaError_t kernel_image() {
-  return machine.has_kernel_image ? cudaSuccess : fail(cudaErrorNoKernelImageForDevice);
-}
-
 cudaError_t enqueue_kernel(const Launch& launch, cudaStream_t stream) {
   ++counters.launches;
   counters.kernels.insert(launch.kernel);
@@ -221,6 +217,10 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int /*devic
   const int values[] = {6, 2, int{machine.integrated}, int{machine.watchdog}, machine.multiprocessors};
   *value = values[which];
   return status_of_call(cudaErrorInvalidValue);
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, const void* /*kernel*/) {
+  return machine.has_kernel_image ? cudaSuccess : fail(cudaErrorNoKernelImageForDevice);
 }
 
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {

@@ -128,7 +128,8 @@ struct GridRays {
 
   /// Passes some cells, and returns how many of the steps were along y.
   FSMI_SHARED Ints jump(Ints steps, IntMask& doubt) {
-    const auto real = [](Ints value) HWY_ATTR { return hn::ConvertTo(kFloats, value); };
+    // With no capture, GCC 8 would make a plain function of it too, and warn of that one's ABI.
+    const auto real = [&](Ints value) HWY_ATTR { return hn::ConvertTo(kFloats, value); };
     const Ints next = wrapping_sum(fraction, wrapping_product(steps, slope));
     const Floats rate = mul_add(real(slope ^ ints(INT32_MIN)), splat<Floats>(0x1p-32F), splat<Floats>(0.5F));
     const Floats carried = mul_add(real(fraction) - real(next), splat<Floats>(0x1p-32F), splat<Floats>(0.5F));
