@@ -65,6 +65,14 @@ install_python() {
   "$PYTHON" -m pip install --quiet --no-compile --disable-pip-version-check -r tools/requirements.txt "$@"
 }
 
+# need_conda FOLDER PACKAGE... has micromamba install packages from conda-forge there, unless it has done so.
+need_conda() {
+  [[ $(cat "$1/asked_for" 2>/dev/null) != "${*:2}" ]] || return 0
+  rm -rf "$1"
+  step "installing ${*:2}" micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+  echo "${*:2}" >"$1/asked_for"
+}
+
 is_at_least() { printf '%s\n' "$2" "$1" | sort -CV; }
 
 # JetPack 4.6 has GCC 7 and CMake 3.10, and JetPack 5 has CMake 3.16.
