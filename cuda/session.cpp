@@ -82,11 +82,11 @@ void Session::wait() {
 }
 
 void Session::pace(double work) {
-  if ((watchdog_ || workers_.is_watched()) &&
+  if ((watchdog_ || can_be_cancelled()) &&
       enqueued_work_ + work > kLaunchesBetweenWaits * kWorkOfMultiprocessor * multiprocessors_)
     wait();
   enqueued_work_ += work;
-  workers_.poll();
+  check_cancelled();
 }
 
 double Session::kernel_seconds() const {

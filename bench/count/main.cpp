@@ -8,10 +8,10 @@
 #include <random>
 #include <utility>
 
-#include "backend/flush_denormals.hpp"
 #include "emulation/emulator.hpp"
 #include "fsmi/engine.hpp"
 #include "fsmi/io.hpp"
+#include "model/flush_denormals.hpp"
 #include "warp.hpp"
 
 namespace count {

@@ -8,7 +8,7 @@ RunPipeline::Chunk RunPipeline::stage(std::size_t runs, std::size_t beams) {
   is_odd_ = !is_odd_;
   Stage& stage = is_odd_ ? odd_ : even_;
   stage.queue.stream.wait();
-  session_.workers().poll();
+  check_cancelled();
   beams_ = beams;
   return {stage.runs.fill(runs), stage.run_counts.fill(beams), stage.noise_rows.fill(beams)};
 }

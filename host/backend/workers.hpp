@@ -1,11 +1,11 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 
 #include "fsmi/options.hpp"
+#include "model/cancel.hpp"
 
 namespace fsmi::detail {
 
@@ -18,6 +18,7 @@ class Workers {
 
   /// Calls task(index, worker) for each index below `tasks`, in any order, with denormals flushed to zero.
   /// The first exception stops the rest and is rethrown. At most `most_threads` take part, and at least one.
+  /// A long task calls check_cancelled, whichever worker it is on.
   template <class Task>
   void run(std::size_t tasks, const Task& task, std::size_t most_threads = SIZE_MAX) {
     run(tasks, most_threads, &task, [](const void* context, std::size_t index, int worker) {
@@ -25,14 +26,13 @@ class Workers {
     });
   }
 
+  /// While the result lives, the progress callback is called, and can cancel the call.
+  [[nodiscard]] CancelScope watch();
   /// Progress is counted in beams. `advance` may be called from any worker.
   void begin(double beams);
   void advance(std::size_t beams) {
     if (progress_) done_.fetch_add(beams, std::memory_order_relaxed);
   }
-  bool is_watched() const { return bool(progress_); }
-  /// On the calling thread only. Throws Cancelled if the callback says so.
-  void poll();
   void finish();
 
  private:
@@ -43,9 +43,9 @@ class Workers {
 
   int threads_;
   ProgressCallback progress_;
+  bool is_finished_ = false;
   double total_ = 1;
   std::atomic<std::size_t> done_{0};
-  std::chrono::steady_clock::time_point last_report_;
 };
 
 int available_threads();

@@ -77,10 +77,11 @@ struct Engine::State final : detail::Scorer {
   const detail::Scan& scan_of(const Sensor& sensor) { return parts_->scans.get(sensor, map_, parts_->model); }
 
   /// Checks the input of a call on poses, and begins it.
-  void begin(const Sensor& sensor, const Pose* poses, std::size_t count) {
+  [[nodiscard]] CancelScope begin(const Sensor& sensor, const Pose* poses, std::size_t count) {
     const std::size_t beams = beams_of(sensor);
     detail::validate(poses, count);
     begin(double(count) * double(beams));
+    return watch();
   }
 
   std::vector<detail::Ranked> best(const Sensor& sensor, const std::vector<Pose>& poses, std::size_t k) {
@@ -150,20 +151,20 @@ bool Engine::gpu_failed() const { return state_->choice().gpu_failed(); }
 double Engine::kernel_seconds() const { return state_->kernel_seconds(); }
 
 void Engine::score(const Pose* poses, std::size_t count, const Sensor& sensor, double* mi, Overlap overlap) {
-  state_->begin(sensor, poses, count);
+  const CancelScope watch = state_->begin(sensor, poses, count);
   state_->score(sensor, poses, count, overlap, mi);
   state_->finish();
 }
 
 Scores Engine::score(const std::vector<Pose>& poses, const Sensor& sensor, Overlap overlap) {
   std::vector<double> mi(poses.size());
-  state_->begin(sensor, poses.data(), poses.size());
+  const CancelScope watch = state_->begin(sensor, poses.data(), poses.size());
   state_->score(sensor, poses.data(), poses.size(), overlap, mi.data());
   return {std::move(mi), state_->finish()};
 }
 
 std::vector<ScoredPose> Engine::best(const std::vector<Pose>& poses, std::size_t k, const Sensor& sensor) {
-  state_->begin(sensor, poses.data(), poses.size());
+  const CancelScope watch = state_->begin(sensor, poses.data(), poses.size());
   std::vector<ScoredPose> best;
   for (const auto& [mi, index] : state_->best(sensor, poses, k)) best.push_back({index, poses[index], mi});
   state_->finish();

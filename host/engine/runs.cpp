@@ -84,6 +84,7 @@ std::vector<double> BeamScorer::score(const BeamBatch& batch, RunMethod method) 
           " runs, but its counts add up to ", declared);
 
   std::vector<double> mi(batch.size());
+  const CancelScope watch = state_->workers.watch();
   state_->choice.begin(double(batch.runs.size()));
   state_->workers.begin(double(batch.size()));
   const Run* runs = batch.runs.data();

@@ -103,6 +103,7 @@ Goals explain_done(detail::Scorer& engine, const detail::DistanceField& field, c
 
 Goals Engine::goals(const Pose& robot, const Sensor& sensor, const GoalOptions& options) {
   detail::Scorer& engine = scorer();
+  const CancelScope watch = engine.watch();
   engine.beams_of(sensor);  // checks it
   detail::validate(options, map());
   const detail::DistanceField field(map(), robot, options.radius);
@@ -130,6 +131,7 @@ Goals Engine::goals(const Pose& robot, const Sensor& sensor, const GoalOptions& 
 
 Heatmap Engine::goal_heatmap(const Sensor& sensor, const GoalOptions& options, std::optional<double> z) {
   detail::Scorer& engine = scorer();
+  const CancelScope watch = engine.watch();
   const int dimensions = map().dimensions();
   detail::validate(options, map());
   Heatmap heatmap = blank_heatmap(detail::look_of(sensor, 360, dimensions),
@@ -143,8 +145,10 @@ Heatmap Engine::goal_heatmap(const Sensor& sensor, const GoalOptions& options, s
   heatmap.values = std::move(computed.values);
   heatmap.backend = computed.backend;
   // The goal map's unknown is thin enough to pass for free.
-  for (std::size_t i = 0; i < heatmap.values.size() && dimensions == 3; ++i)
+  for (std::size_t i = 0; i < heatmap.values.size() && dimensions == 3; ++i) {
+    detail::check_cancelled(i);
     if (!map().is_free(heatmap.cell(i))) heatmap.values[i] = 0;
+  }
   engine.finish();
   return heatmap;
 }

@@ -214,6 +214,7 @@ class HeadingSearch {
 Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& options) {
   using detail::Tile;
   detail::Scorer& engine = scorer();
+  const CancelScope watch = engine.watch();
   Headings result{blank_heatmap(sensor, options), {}, 0};
   Heatmap& heatmap = result.heatmap;
   detail::require(options.overlap == Overlap::sum, "best headings need overlap sum");

@@ -86,11 +86,13 @@ PathScores Engine::score_paths(const std::vector<Path>& paths, const Sensor& sen
                                const PathOptions& options) {
   constexpr std::size_t kSamplesAtOnce = 1 << 16;  // bounds the memory
   detail::Scorer& engine = scorer();
+  const CancelScope watch = engine.watch();
   const std::size_t beams = engine.beams_of(sensor);
   const auto on_map = [&](const Path& path) { return map().dimensions() == 2 ? flattened(path) : path; };
   PathScores result{{}, backend()};
   double total_samples = 0;
   for (std::size_t i = 0; i < paths.size(); ++i) {
+    detail::check_cancelled(i);
     validate(paths[i], options, i);
     const double length = length_of(on_map(paths[i]));
     result.paths.push_back({0, length, 0});

@@ -39,6 +39,8 @@ class Scorer {
   virtual Workers& workers() = 0;
   virtual std::size_t beams_of(const Sensor& sensor) = 0;
 
+  /// A planner keeps this while it works, so that the progress callback is called.
+  [[nodiscard]] CancelScope watch() { return workers().watch(); }
   /// These enclose a planner's work, which is about `beams` beams. `finish` gives the back end that did it.
   virtual void begin(double beams) = 0;
   virtual Backend finish() = 0;

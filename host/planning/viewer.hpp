@@ -55,10 +55,7 @@ class Viewer {
     options.model.sigma = 0;
     // The job is over before a GPU would have its map.
     if (options.backend == Backend::automatic) options.backend = Backend::cpu;
-    options.progress = [&users](double /*fraction*/) {
-      users.workers().poll();
-      return true;
-    };
+    options.progress = {};  // the user's engine is watching already
     return options;
   }
 

@@ -66,6 +66,7 @@ std::vector<ScoredPose> Engine::viewpoints(const std::vector<Pose>& candidates, 
                                            const Sensor& sensor, const std::vector<Pose>& taken) {
   constexpr double kNothing = 1e-5;  // in nats: the tolerance of a scan
   detail::Scorer& engine = scorer();
+  const CancelScope watch = engine.watch();
   const std::size_t beams = engine.beams_of(sensor);
   detail::validate(candidates.data(), candidates.size());
   detail::validate(taken.data(), taken.size());
@@ -81,7 +82,7 @@ std::vector<ScoredPose> Engine::viewpoints(const std::vector<Pose>& candidates, 
     shares.clear();
     engine.shares(sensor, pose, shares);
     engine.workers().advance(beams);
-    engine.workers().poll();
+    detail::check_cancelled();
     return shares;
   };
   Coverage coverage(map().dimensions());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "model/validate.hpp"
 #include "raycast/scan.hpp"
@@ -33,6 +34,7 @@ double smi(const std::vector<double>& occupancy, double width, const Model& mode
   }
   double information = clears ? p[n] * std::accumulate(f_empty.begin(), f_empty.end(), 0.0) : 0;
   for (int sample = 0; (sample + 0.5) * step < end; ++sample) {
+    if (sample % 16 == 0) detail::check_cancelled();
     const double z = (sample + 0.5) * step;
     double density = 0;
     for (int j = 0; j < n; ++j) {
@@ -65,6 +67,7 @@ double csqmi(const std::vector<double>& occupancy, double width, double sigma, i
   double p_with_p = 0;
   double p_with_w = 0;
   for (int d = 0; d <= std::min(reach, n); ++d) {
+    if (d % 16 == 0) detail::check_cancelled();
     const double overlap = std::exp(-std::pow(d * width / (2 * sigma), 2)) * (d == 0 ? 0.5 : 1);
     for (int j = 0; j + d <= n && overlap > 0; ++j) {
       p_with_p += overlap * 2 * p[j] * p[j + d];

@@ -4,6 +4,7 @@
 #include <limits>
 #include <numeric>
 
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "model/validate.hpp"
 #include "reference/paper.hpp"
@@ -54,6 +55,7 @@ Readings uneven_readings(const std::vector<double>& occupancy, const std::vector
   Readings reading(n + 1);
   reading[n] = p[n];
   for (int j = 0; j < n; ++j) {
+    check_cancelled();
     const auto below = [&](double distance) {
       return normal_cdf((distance - (l[j] + l[j + 1]) / 2) / model.sigma);
     };
@@ -76,9 +78,11 @@ std::vector<double> cell_shares(const std::vector<double>& occupancy, double wid
   const int reach = int(g.size() / 2);
   Readings reading(n + 1);
   reading[n] = p[n];
-  for (int j = 0; j < n; ++j)
+  for (int j = 0; j < n; ++j) {
+    if (j % 256 == 0) check_cancelled();
     for (int d = std::max(-reach, -j); d <= reach && p[j] > 0; ++d)
       reading[std::min(j + d, n)] += p[j] * g[d + reach];
+  }
   return shares_of(reading, occupancy, model);
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fsmi/cancel.hpp"
 #include "fsmi/goals.hpp"
 #include "fsmi/heatmap.hpp"
 #include "fsmi/planning.hpp"

@@ -22,7 +22,7 @@ class DeviceError : public Error {
   using Error::Error;
 };
 
-/// The progress callback asked to stop. The engine stays usable.
+/// The progress callback or a CancelScope asked to stop. The engine stays usable.
 class Cancelled : public Error {
  public:
   Cancelled() : Error("cancelled") {}

@@ -3,6 +3,7 @@
 
 #include "fsmi/baselines.hpp"
 #include "fsmi/beam.hpp"
+#include "fsmi/cancel.hpp"
 #include "fsmi/engine.hpp"
 #include "fsmi/error.hpp"
 #include "fsmi/explorer.hpp"

@@ -4,6 +4,7 @@
 // Seen from above, a strip is a line of SweepLines. The cells over that form a sheet, which is cut into lines
 // in the same way; a grid's sheets have one.
 #include "cpu/kernels.hpp"
+#include "model/cancel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/heatmaps/sweep.cpp"
@@ -219,6 +220,7 @@ void sweep_beam(const Sweeping& job, Strip& strip, Interval places, const Heatma
                          strip.inside.along(step).last + 1,
                          step};
     sweep.run(line, first, last);
+    if (kReach == kAnyReach) check_cancelled();  // wide noise makes even one line slow
   }
 }
 
@@ -245,6 +247,7 @@ void sweep_sheets(const Sweeping& job, KernelScratch& scratch) {
   // hand.
   const Interval lines = job.beams[0].sweep.lines.lines_in(job.window.box());
   for (int shift = 0; shift < lines.size() + 2; shift += kLanes) {
+    check_cancelled();
     for (std::size_t first = 0, end = 0; first < job.beam_count; first = end) {
       while (end < job.beam_count && on_same_lines(job.beams[end], job.beams[first])) ++end;
       const SweepLines& across = job.beams[first].sweep.lines;

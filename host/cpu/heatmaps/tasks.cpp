@@ -43,7 +43,7 @@ void HeatmapTasks::cast(const HeatmapJob& job, const Box& source) {
                                             kCastTile.height, at.z * kCastTile.depth, kCastTile.depth});
     const auto report = [&](std::size_t beams) {
       workers_.advance(job.progress_of(tile.size()) * beams);
-      if (worker == 0) workers_.poll();  // one tile may be the whole job
+      check_cancelled();  // one tile may be the whole job
     };
     cast_tile(casting, tile, scratch_[worker], std::ref(report));
   });

@@ -9,6 +9,7 @@
 namespace fsmi::detail {
 
 constexpr std::size_t kBeamsInTask = 2048;
+constexpr std::size_t kBeamsBetweenChecks = 8192;
 constexpr std::size_t kRunsInPiece = 1 << 20;
 
 struct PoseScans::Scratch {
@@ -44,6 +45,7 @@ double PoseScans::sum_traced(const View& map, const ScanPart& part, bool only_in
   const std::size_t count = only_in_doubt ? part.in_doubt.size() : part.end - part.first;
   double sum = 0;
   for (std::size_t done = 0; done < count; done += at_once) {
+    if (done > 0) check_cancelled();
     RunPiece& piece = scratch.piece;
     piece.clear();
     const std::size_t end = std::min(count, done + at_once);
@@ -126,7 +128,7 @@ double PoseScans::score_group(const View& map, const DenseMap& dense, const Scan
     for (const Frame* frame = frames; frame != frames + count; ++frame) {
       visit(*frame);
       workers_.advance(scan.beams());
-      if (worker == 0) workers_.poll();  // one path may be the whole job
+      check_cancelled();  // one path may be the whole job
     }
   };
   const Box bounds = map_.map().bounds();
@@ -156,12 +158,16 @@ double PoseScans::score_group(const View& map, const DenseMap& dense, const Scan
   };
   for_frames([&](const Frame& frame) {
     if (!contains(bounds, frame.cell())) return scratch.tracer.trace_scan(map, scan, rules, frame, raise);
-    const ScanPart part{scan, frame, 0, scan.beams(), rules, tables_.series, scratch.in_doubt};
-    scratch.in_doubt.clear();
-    dense.grid ? raise_shares(*dense.grid, part, scratch.kernel, largest)
-               : raise_shares(*dense.voxels, part, scratch.kernel, largest);
-    for (const std::uint32_t beam : scratch.in_doubt)
-      scratch.tracer.trace(map, scan, rules, to_fixed(frame), beam, raise);
+    for (std::size_t first = 0; first < scan.beams(); first += kBeamsBetweenChecks) {
+      if (first > 0) check_cancelled();
+      const std::size_t end = std::min(scan.beams(), first + kBeamsBetweenChecks);
+      const ScanPart part{scan, frame, first, end, rules, tables_.series, scratch.in_doubt};
+      scratch.in_doubt.clear();
+      dense.grid ? raise_shares(*dense.grid, part, scratch.kernel, largest)
+                 : raise_shares(*dense.voxels, part, scratch.kernel, largest);
+      for (const std::uint32_t beam : scratch.in_doubt)
+        scratch.tracer.trace(map, scan, rules, to_fixed(frame), beam, raise);
+    }
   });
   return largest.take_total();
 }

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/cancel.hpp"
 #include "model/scalar_steps.hpp"
 #include "raycast/scan.hpp"
 #include "raycast/walk.hpp"
@@ -42,7 +43,10 @@ class ShareTracer {
   void trace_scan(const View& map, const Scan& scan, const BeamRules& rules, const Frame& frame,
                   const Take& take) {
     const FixedFrame fixed = to_fixed(frame);
-    for (std::size_t beam = 0; beam < scan.beams(); ++beam) trace(map, scan, rules, fixed, beam, take);
+    for (std::size_t beam = 0; beam < scan.beams(); ++beam) {
+      trace(map, scan, rules, fixed, beam, take);
+      if (beam % 64 == 63) check_cancelled();
+    }
   }
 
  private:

@@ -12,7 +12,9 @@ namespace fsmi::detail {
 /// on this thread, and then puts the caller's mode back.
 class FlushDenormals {
  public:
-  FlushDenormals() : saved_(mode()) { set_mode(saved_ | kFlushBits); }
+  explicit FlushDenormals(bool flush = true) : saved_(mode()) {
+    set_mode(flush ? saved_ | kFlushBits : saved_ & ~kFlushBits);
+  }
   FlushDenormals(const FlushDenormals&) = delete;
   FlushDenormals& operator=(const FlushDenormals&) = delete;
   ~FlushDenormals() { set_mode(saved_); }
