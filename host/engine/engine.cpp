@@ -88,13 +88,20 @@ struct Engine::State final : detail::Scorer {
     return parts_->poses.best(scan_of(sensor), poses.data(), poses.size(), k);
   }
 
-  void lay_out(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
+  Heatmap blank_heatmap(const Sensor& sensor, const HeatmapOptions& options) {
     const detail::Scan& scan = scan_of(sensor);
+    Heatmap result;
     detail::lay_out(map_, sensor, options, result);
     result.options.method = parts_->heatmaps.choose_method(scan, result);
     result.backend = choice_.backend();
+    return result;
   }
-  void compute(Heatmap& heatmap) { parts_->heatmaps.compute(scan_of(heatmap.sensor), heatmap); }
+  void heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
+    const CancelScope watching = watch();
+    const detail::Scan& scan = scan_of(sensor);
+    detail::lay_out(map_, sensor, options, result);
+    parts_->heatmaps.compute(scan, result);
+  }
 
   /// change(map) returns a box around what it has changed.
   template <class Change>
@@ -172,8 +179,7 @@ std::vector<ScoredPose> Engine::best(const std::vector<Pose>& poses, std::size_t
 }
 
 void Engine::heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
-  state_->lay_out(sensor, options, result);
-  state_->compute(result);
+  state_->heatmap(sensor, options, result);
 }
 
 Heatmap Engine::heatmap(const Sensor& sensor, const HeatmapOptions& options) {
@@ -183,9 +189,7 @@ Heatmap Engine::heatmap(const Sensor& sensor, const HeatmapOptions& options) {
 }
 
 Heatmap Engine::blank_heatmap(const Sensor& sensor, const HeatmapOptions& options) {
-  Heatmap result;
-  state_->lay_out(sensor, options, result);
-  return result;
+  return state_->blank_heatmap(sensor, options);
 }
 
 void Engine::refresh(Heatmap& heatmap, const Box& changed) {

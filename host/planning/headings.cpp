@@ -229,10 +229,11 @@ Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& optio
                                  : detail::grown(engine.varying_part(
                                                      sensor, detail::grown(*heatmap.options.window, around)),
                                                  around));
-  detail::Tiles tiles(map());
-  const auto fits = [&](const Box& samples) { return search.fits(samples); };
+  detail::Tiles tiler(map());
+  const std::vector<Tile>& tiles =
+      tiler.list(heatmap.options, varying, [&](const Box& samples) { return search.fits(samples); });
   double beams = 0;
-  tiles.for_each(heatmap.options, varying, fits, [&](const Tile& tile) { beams += search.beams_for(tile); });
+  for (const Tile& tile : tiles) beams += search.beams_for(tile);
   engine.begin(beams);
   if (!options.free_only && varying.size() < all.size()) {  // the rest are all alike, and include a corner
     const std::size_t index = detail::contains(varying, CellIndex{}) ? all.size() - 1 : 0;
@@ -241,7 +242,7 @@ Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& optio
     for (std::vector<float>* values : {&heatmap.values, &result.yaw})
       std::fill(values->begin(), values->end(), float{(*values)[index]});
   }
-  tiles.for_each(heatmap.options, varying, fits, [&](const Tile& tile) { search.compute(tile); });
+  for (const Tile& tile : tiles) search.compute(tile);
   heatmap.backend = engine.finish();
   return result;
 }

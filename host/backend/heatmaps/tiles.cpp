@@ -1,6 +1,7 @@
 #include "backend/heatmaps/tiles.hpp"
 
 #include <cstring>
+#include <utility>
 
 #include "map/cell_states.hpp"
 #include "model/portable.hpp"
@@ -33,13 +34,15 @@ bool Tiles::fits_kernels(const Box& cells) {
 }
 
 Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
-  wanted_.resize(samples.size());
+  const std::size_t start = wanted_.size();
+  wanted_.resize(start + samples.size());
+  std::uint8_t* wanted = &wanted_[start];
   const Box cells = cells_of(options, samples);
   Tile tile;
   for (int row = 0; row < samples.height * samples.depth; ++row) {
     const int y = row % samples.height;
     const int z = row / samples.height;
-    std::uint8_t* first = &wanted_[std::size_t(row) * samples.width];
+    std::uint8_t* first = wanted + std::size_t(row) * samples.width;
     std::uint8_t* end = first + samples.width;
     read_states(map_, {cells.x, cells.y + y * options.stride, cells.z + z * options.stride}, options.stride,
                 samples.width, reinterpret_cast<CellState*>(first));
@@ -55,11 +58,16 @@ Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
   const Box& kept = tile.samples;
   for (int z = kept.z; z < kept.z + kept.depth; ++z)
     for (int y = kept.y; y < kept.y + kept.height; ++y)
-      std::memmove(&wanted_[offset_in(kept, kept.x, y, z)], &wanted_[offset_in(samples, kept.x, y, z)],
+      std::memmove(wanted + offset_in(kept, kept.x, y, z), wanted + offset_in(samples, kept.x, y, z),
                    kept.width);
   tile.cells = cells_of(options, kept);
-  tile.wanted = wanted_.data();
+  wanted_.resize(start + kept.size());
   return tile;
+}
+
+void Tiles::point_at_wanted() {
+  const std::uint8_t* next = wanted_.data();
+  for (Tile& tile : tiles_) tile.wanted = std::exchange(next, next + tile.samples.size());
 }
 
 }  // namespace fsmi::detail

@@ -35,27 +35,32 @@ class Tiles {
   /// Whether the kernels should take so many cells at once.
   static bool fits_kernels(const Box& cells);
 
-  /// Calls visit(tile) for tiles that hold all wanted ones of `samples`. The options have their window.
-  template <class Visit>
-  void for_each(const HeatmapOptions& options, const Box& samples, const Visit& visit) {
-    for_each(
-        options, samples, [&](const Box& part) { return fits_kernels(cells_of(options, part)); }, visit);
+  /// Tiles that hold all wanted ones of `samples`, valid until the next call. The options have their window.
+  const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples) {
+    return list(options, samples, [&](const Box& part) { return fits_kernels(cells_of(options, part)); });
   }
   /// The same, with tiles for whose samples fits(box) holds.
-  template <class Fits, class Visit>
-  void for_each(const HeatmapOptions& options, const Box& samples, const Fits& fits, const Visit& visit) {
+  template <class Fits>
+  const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples, const Fits& fits) {
+    tiles_.clear();
+    wanted_.clear();
     for_each_half(samples, fits, [&](const Box& part) {
       const Tile tile = options.free_only ? free_part(options, part)
                                           : Tile{part, cells_of(options, part), nullptr, part.size()};
-      if (tile.count > 0) visit(tile);
+      if (tile.count > 0) tiles_.push_back(tile);
     });
+    if (options.free_only) point_at_wanted();
+    return tiles_;
   }
 
  private:
+  /// Appends the tile's bytes to `wanted_`.
   Tile free_part(const HeatmapOptions& options, const Box& samples);
+  void point_at_wanted();
 
   const Map& map_;
-  std::vector<std::uint8_t> wanted_;
+  std::vector<Tile> tiles_;
+  std::vector<std::uint8_t> wanted_;  ///< of one tile after another
 };
 
 }  // namespace fsmi::detail

@@ -1,6 +1,5 @@
 #include "engine/heatmaps/maker.hpp"
 
-#include "engine/heatmaps/costs.hpp"
 #include "model/check.hpp"
 
 namespace fsmi::detail {
@@ -19,28 +18,38 @@ void for_values(const Tile& tile, Heatmap& heatmap, Visit visit) {
   }
 }
 
-}  // namespace
-
-Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
-  const HeatmapOptions& options = heatmap.options;
-  if (options.method == Method::cast) return Method::cast;
-  const Placement placement(map_, scan, options);
+/// The method that the options leave no choice of, if any.
+Method forced_method(const HeatmapOptions& options, const Placement& placement) {
   if (options.method == Method::sweep) {
     require(options.overlap == Overlap::sum, "method sweep needs overlap sum; use cast");
     require(!placement.too_far, "method sweep needs a sensor within ", kMaxBeamCells,
             " cells of the pose; use cast");
-    return Method::sweep;
   }
-  if (options.overlap != Overlap::sum || placement.too_far) return Method::cast;
+  return options.overlap != Overlap::sum || placement.too_far ? Method::cast : options.method;
+}
 
+}  // namespace
+
+Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
+  const HeatmapOptions& options = heatmap.options;
+  const Placement placement(map_, scan, options);
+  const Method method = forced_method(options, placement);
+  if (method != Method::automatic) return method;
+  return faster_method(scan, placement, options,
+                       tiles_.list(options, varying_samples(scan, placement, heatmap)));
+}
+
+Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
+                                   const HeatmapOptions& options, const std::vector<Tile>& tiles) const {
   CostModel model(map_);
   double cast = 0;
   double sweep = 0;
-  tiles_.for_each(options, varying_samples(scan, placement, heatmap), [&](const Tile& tile) {
+  for (const Tile& tile : tiles) {
+    check_cancelled();
     const Costs costs = model.of(placement.job(scan, options, tile.cells), tile);
     cast += placement.on_a_face ? costs.poses : std::min(costs.poses, costs.cast);
     sweep += costs.sweep;
-  });
+  }
   // Where either takes no time, a small part of a plain grid's heat map has the values of the whole.
   constexpr double kNoTime = 2e5;
   const bool is_plain =
@@ -49,14 +58,21 @@ Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
 }
 
 void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
-  const HeatmapOptions& options = heatmap.options;
+  HeatmapOptions& options = heatmap.options;
   const Placement placement(map_, scan, options);
+  // Finding the free cells is dear, so the choice of method shares these tiles, and so do poses.
+  const std::vector<Tile>* tiles =
+      options.free_only ? &tiles_.list(options, samples_in(heatmap, map_.bounds())) : nullptr;
+  options.method = tiles != nullptr && forced_method(options, placement) == Method::automatic
+                       ? faster_method(scan, placement, options, *tiles)
+                       : choose_method(scan, heatmap);
   const bool only_poses = options.overlap != Overlap::sum || placement.too_far ||
                           (options.method == Method::cast && placement.on_a_face);
   const Box all = all_samples(heatmap);
   const Box varying = only_poses ? all : varying_samples(scan, placement, heatmap);
+  if (tiles == nullptr) tiles = &tiles_.list(options, varying);
   double scans = 1;
-  tiles_.for_each(options, varying, [&](const Tile& tile) { scans += double(tile.count); });
+  for (const Tile& tile : *tiles) scans += double(tile.count);
   dispatch_.begin(scans * double(scan.beams()));
   if (options.free_only || varying.size() < all.size())
     std::fill(heatmap.values.begin(), heatmap.values.end(),
@@ -65,24 +81,30 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
   CostModel model(map_);
   queue_.clear();
   queued_poses_.clear();
-  tiles_.for_each(options, varying, [&](const Tile& tile) {
-    if (only_poses) return queue_poses(scan, tile, heatmap);
-    HeatmapJob job = placement.job(scan, options, tile.cells);
-    job.wanted = tile.wanted;
-    job.wanted_count = tile.count;
-    job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
-    job.row_stride = all.width;
-    job.slice_stride = job.row_stride * all.height;
-    if (options.method == Method::cast) {
-      const Costs costs = model.of(job, tile);
-      if (costs.cast > 1.2 * costs.poses + 2e6) return queue_poses(scan, tile, heatmap);
-    }
-    dispatch_.backend().heatmap(job);
-    if (tile.wanted != nullptr)
-      for_values(tile, heatmap, [](float& value, bool wanted) { value = wanted ? value : 0; });
-  });
+  for (const Tile& tile : *tiles)
+    if (only_poses || !compute_by_kernel(scan, placement, tile, model, heatmap))
+      queue_poses(scan, tile, heatmap);
   score_queue(scan, heatmap);
   heatmap.backend = dispatch_.finish();
+}
+
+bool HeatmapMaker::compute_by_kernel(const Scan& scan, const Placement& placement, const Tile& tile,
+                                     CostModel& model, Heatmap& heatmap) {
+  const Box all = all_samples(heatmap);
+  HeatmapJob job = placement.job(scan, heatmap.options, tile.cells);
+  job.wanted = tile.wanted;
+  job.wanted_count = tile.count;
+  job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
+  job.row_stride = all.width;
+  job.slice_stride = job.row_stride * all.height;
+  if (job.method == Method::cast) {
+    const Costs costs = model.of(job, tile);
+    if (costs.cast > 1.2 * costs.poses + 2e6) return false;
+  }
+  dispatch_.backend().heatmap(job);
+  if (tile.wanted != nullptr)
+    for_values(tile, heatmap, [](float& value, bool wanted) { value = wanted ? value : 0; });
+  return true;
 }
 
 void HeatmapMaker::compute_planes(const PlaneJob& planes) {

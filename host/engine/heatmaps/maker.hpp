@@ -1,6 +1,7 @@
 #pragma once
 
 #include "backend/heatmaps/tiles.hpp"
+#include "engine/heatmaps/costs.hpp"
 #include "engine/heatmaps/padding.hpp"
 #include "engine/heatmaps/placement.hpp"
 #include "engine/pose_scorer.hpp"
@@ -16,6 +17,7 @@ class HeatmapMaker {
 
   /// The method that the options ask for, or else the faster. Throws if that one cannot do the job.
   Method choose_method(const Scan& scan, const Heatmap& heatmap);
+  /// Fills in that method too.
   void compute(const Scan& scan, Heatmap& heatmap);
   /// These two do what the calls of Scorer with like names do.
   void compute_planes(const PlaneJob& job);
@@ -24,6 +26,11 @@ class HeatmapMaker {
   void updated(const Box& changed) { padding_.updated(changed); }
 
  private:
+  Method faster_method(const Scan& scan, const Placement& placement, const HeatmapOptions& options,
+                       const std::vector<Tile>& tiles) const;
+  /// Returns false, having done nothing, if the tile is quicker to score as poses.
+  bool compute_by_kernel(const Scan& scan, const Placement& placement, const Tile& tile, CostModel& model,
+                         Heatmap& heatmap);
   Box varying_samples(const Scan& scan, const Placement& placement, const Heatmap& heatmap);
   double score_of_padding(const Scan& scan, const Placement& placement);
   void queue_poses(const Scan& scan, const Tile& tile, Heatmap& heatmap);
