@@ -35,6 +35,7 @@ bool CsvReader::next(std::vector<std::string>& fields) {
   while (!rest_.empty()) {
     fields.clear();
     line_ = next_line_++;
+    check_cancelled(line_);
     for (bool more = true; more;) {
       fields.push_back(field());
       more = !rest_.empty() && rest_[0] != '\n';

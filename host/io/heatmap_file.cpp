@@ -34,6 +34,7 @@ void write_ply(OutputFile& file, const Map& map, const Heatmap& heatmap) {
   std::vector<std::size_t> free;
   float top = 0;
   for (std::size_t i = 0; i < heatmap.values.size(); ++i) {
+    detail::check_cancelled(i);
     if (!map.is_free(heatmap.cell(i))) continue;
     free.push_back(i);
     top = std::max(top, heatmap.values[i]);

@@ -68,6 +68,7 @@ GreyImage decode_bmp(std::string_view bytes) {
 }  // namespace
 
 void GreyImage::append(const std::uint8_t* samples, std::size_t count, int channels) {
+  check_cancelled();
   if (channels == 1) {
     pixels.insert(pixels.end(), samples, samples + count);
     return;

@@ -98,6 +98,7 @@ std::string read_file(const std::string& path, std::size_t limit) {
   char block[1 << 16];
   while (bytes.size() < limit) {
     const std::size_t count = std::fread(block, 1, std::min(sizeof block, limit - bytes.size()), file);
+    check_cancelled();
     if (std::ferror(file) != 0) refuse("cannot read it: ", std::generic_category().message(errno));
     if (count == 0) break;
     // No format here starts with a whole block of zeros, and a device of them would never end.
@@ -118,6 +119,7 @@ std::string decode_text(std::string_view bytes) {
     text.pop_back();  // old end-of-file marks
   std::size_t size = 0;
   for (; at < text.size(); ++at) {
+    check_cancelled(at);
     require(text[at] != 0, "this is not a text file");
     if (text[at] == '\r' && text[at + 1] == '\n') continue;
     text[size++] = text[at] == '\r' ? '\n' : text[at];

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "fsmi/io.hpp"
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 
 namespace fsmi::detail {

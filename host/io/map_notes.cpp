@@ -12,6 +12,7 @@ std::vector<std::string> map_notes(const Map& map) {
   if (map.dimensions() == 2) {
     const Grid& grid = map.grid();
     for (int y = 0; y < grid.height() && !is_done(); ++y) {
+      detail::check_cancelled();
       for (int x = 0; x < grid.width(); ++x) {
         const CellState state = grid.state(x, y);
         has[int(state)] = true;

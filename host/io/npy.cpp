@@ -79,6 +79,7 @@ std::vector<Out> NpyArray::values(Convert convert) const {
   require(data_.size() == size_ * sizeof(Stored), "the file has more data than its array's shape");
   std::vector<Out> out(size_);
   for (std::size_t i = 0; i < size_; ++i) {
+    check_cancelled(i);
     char raw[sizeof(Stored)];
     std::memcpy(raw, &data_[i * sizeof raw], sizeof raw);
     if (big_endian_) std::reverse(raw, raw + sizeof raw);

@@ -129,7 +129,7 @@ class OctomapReader {
   /// Two bits for each child: unknown, free, occupied, or a node that follows.
   void read_binary_node(const CellIndex& corner, int level) {
     require_depth(level);
-    ++nodes_;
+    check_cancelled(nodes_++);
     const auto children = take<std::uint16_t>();
     require(children != 0, "the OctoMap is malformed: an inner node has no children");
     for (int child = 0; child < 8; ++child) {
@@ -146,7 +146,7 @@ class OctomapReader {
 
   /// Log-odds, perhaps a colour, and a bit for each child that follows.
   void read_full_node(const CellIndex& corner, int level) {
-    ++nodes_;
+    check_cancelled(nodes_++);
     const auto log_odds = take<float>();
     require(std::isfinite(log_odds), "the OctoMap is malformed: a node's log-odds are not finite");
     if (coloured_) take<std::array<char, 3>>();

@@ -77,6 +77,7 @@ void OutputFile::write(std::string_view bytes) {
 }
 
 void OutputFile::drain() {
+  detail::check_cancelled();
   if (descriptor_ < 0) open();
   while (!buffer_.empty()) {
     const ssize_t written = ::write(descriptor_, buffer_.data(), buffer_.size());

@@ -2,6 +2,7 @@
 
 #include "map/boxes.hpp"
 #include "map/voxel_tree.hpp"
+#include "model/cancel.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -36,6 +37,7 @@ void read_inside(const Octree& octree, const CellIndex& first, int stride, int c
 }  // namespace
 
 void read_states(const Map& map, const CellIndex& first, int stride, int count, CellState* states) {
+  check_cancelled();
   const Box bounds = map.bounds();
   std::fill_n(states, count, map.state({bounds.x - 1, bounds.y}));
   const Box inside = intersection({first.x, first.y, (count - 1) * stride + 1, 1, first.z, 1}, bounds);

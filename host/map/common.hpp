@@ -8,6 +8,7 @@
 
 #include "fsmi/grid.hpp"
 #include "fsmi/model.hpp"
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 
 namespace fsmi::detail {

@@ -41,6 +41,7 @@ class LeafMerger {
     const int side = 1 << level;
     if (detail::intersection(box_, {corner.x, corner.y, side, side, corner.z, side}).empty()) return NAN;
     if (level == 0) return occupancy_[detail::offset_in(box_, corner.x, corner.y, corner.z)];
+    if (level == 5) detail::check_cancelled();
     float values[8];
     for (int child = 0; child < 8; ++child)
       values[child] = value_of(child_of(corner, level, child), level - 1);

@@ -14,6 +14,7 @@ void require_size(std::size_t size, int width, int height) {
 
 std::vector<float> checked(std::vector<float> occupancy, const Levels& levels) {
   for (std::size_t i = 0; i < occupancy.size(); ++i) {
+    detail::check_cancelled(i);
     occupancy[i] = detail::stored(occupancy[i], levels);
     if (!detail::is_probability(occupancy[i]))
       detail::refuse("cell ", i, " has occupancy ", occupancy[i], ", which is neither in [0, 1] nor NaN");
@@ -49,6 +50,7 @@ std::vector<float> detail::from_percent(const std::vector<std::int8_t>& values, 
   table[101] = float(levels.occupied);
   std::vector<float> occupancy(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
+    check_cancelled(i);
     if (values[i] < -1 || values[i] > 100)
       refuse("cell ", i, " has the value ", int{values[i]}, ", but OccupancyGrid values are -1 to 100");
     occupancy[i] = table[values[i] + 1];

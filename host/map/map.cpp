@@ -72,9 +72,11 @@ CellCounts count_cells(const Map& map) {
   };
   if (map.dimensions() == 2) {
     const Grid& grid = map.grid();
-    for (int y = 0; y < grid.height(); ++y)
+    for (int y = 0; y < grid.height(); ++y) {
+      detail::check_cancelled();
       for (int x = 0; x < grid.width(); ++x)
         if (grid.state(x, y) != CellState::unknown) add(grid.at(x, y), 1);
+    }
   } else {
     for (const Leaf& leaf : map.octree().leaves()) add(leaf.occupancy, std::uint64_t{1} << 3 * leaf.level);
   }

@@ -51,6 +51,7 @@ Box Octree::set(const std::vector<Leaf>& leaves) {
   const Box region = checked_bounds(leaves);
   if (region.empty()) return region;
   if (detail::contains(bounds(), region)) {
+    const detail::Uncancellable in_place;
     detail::unshared(tree_).write(leaves, region);
     return region;
   }

@@ -6,6 +6,7 @@
 
 #include "map/boxes.hpp"
 #include "map/voxel_tree.hpp"
+#include "model/cancel.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -50,9 +51,10 @@ GridView PreparedMap::grid_view_without_skips() const {
 
 GridView PreparedMap::grid_view() {
   GridView view = grid_view_without_skips();
-  if (skips_.empty()) {
+  if (!has_skips_) {
     skips_.resize(4 * view.size() + 3);
     compute_skips(map_.bounds());
+    has_skips_ = true;
   }
   view.skips = skips_.data();
   return view;
@@ -72,9 +74,15 @@ const VoxelBytes* PreparedMap::voxel_bytes(double least_part_in_nodes) {
   return palette_is_full_ ? nullptr : &bytes_;
 }
 
-void PreparedMap::updated(const Box& changed) {
+void PreparedMap::updated(const Box& changed) noexcept {
   stale_bytes_ = hull(stale_bytes_, changed);
-  if (!skips_.empty()) compute_skips(intersection(grown(changed, kLongestSkip), map_.bounds()));
+  if (!has_skips_) return;
+  try {
+    const Uncancellable since_the_map_has_changed;
+    compute_skips(intersection(grown(changed, kLongestSkip), map_.bounds()));
+  } catch (const std::bad_alloc&) {
+    has_skips_ = false;
+  }
 }
 
 // A beam's next cell is one of two neighbours, so a skip distance is one more than the lesser of theirs.
@@ -90,6 +98,7 @@ void PreparedMap::compute_skips(const Box& region) {
       RowOfSkips lengths(width, step_x);
       for (int row = 0; row < region.height; ++row) {
         const int y = step_y > 0 ? region.y + region.height - 1 - row : region.y + row;
+        if (row % 16 == 0) check_cancelled();
         float* cells = &bordered[1];
         std::copy_n(grid.occupancy + grid.index(region.x, y), width, cells);
         const int beyond = step_x > 0 ? width : -1;

@@ -35,13 +35,14 @@ class PreparedMap {
   float outside() const { return map_.dimensions() == 2 ? map_.grid().outside() : tree_view().outside; }
 
   /// Catches up with a change to the map.
-  void updated(const Box& changed);
+  void updated(const Box& changed) noexcept;
 
  private:
   void compute_skips(const Box& region);
 
   const Map& map_;
   std::vector<SkipDistance> skips_;
+  bool has_skips_ = false;
   VoxelBytes bytes_;
   Box stale_bytes_;
   bool palette_is_full_ = false;

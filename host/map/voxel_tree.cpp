@@ -77,11 +77,15 @@ std::size_t VoxelTree::memory_bytes() const {
 }
 
 void VoxelTree::write(const std::vector<Leaf>& leaves, const Box& region) {
-  for (const Leaf& leaf : leaves) write(leaf);
+  for (std::size_t i = 0; i < leaves.size(); ++i) {
+    check_cancelled(i);
+    write(leaves[i]);
+  }
   const Box changed = blocks_under(region);
   for (int z = changed.z; z < changed.z + changed.depth; ++z)
     for (int y = changed.y; y < changed.y + changed.height; ++y)
       for (int x = changed.x; x < changed.x + changed.width; ++x) {
+        check_cancelled(offset_in(changed, x, y, z));
         Entry& block = blocks_[offset_in(top_, x, y, z)];
         block = merged(block);
       }
@@ -164,6 +168,7 @@ void VoxelTree::compute_cubes(const Box& changed_blocks) {
     const int step[] = {(octant & 1) != 0 ? -1 : 1, (octant & 2) != 0 ? -1 : 1, (octant & 4) != 0 ? -1 : 1};
     std::uint8_t* cubes = &cubes_[octant * top_.size()];
     for (int k = 0; k < box.depth; ++k) {
+      check_cancelled();
       for (int j = 0; j < box.height; ++j) {
         const int y = step[1] > 0 ? box.y + box.height - 1 - j : box.y + j;
         const int z = step[2] > 0 ? box.z + box.depth - 1 - k : box.z + k;
@@ -242,7 +247,9 @@ std::vector<Leaf> VoxelTree::leaves() const {
 void VoxelTree::collect(Entry entry, const CellIndex& corner, int level, std::vector<Leaf>& leaves) const {
   if (entry < kNodeBit) {
     const auto occupancy = bit_cast<float>(entry & ~kOctantBit);
-    if (occupancy != float(levels_.unknown)) leaves.push_back({corner, level, occupancy});
+    if (occupancy == float(levels_.unknown)) return;
+    check_cancelled(leaves.size());
+    leaves.push_back({corner, level, occupancy});
     return;
   }
   const Entry* child = &nodes_[std::size_t{entry - kNodeBit} * kNodeEntries];

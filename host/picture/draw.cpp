@@ -2,6 +2,7 @@
 #include <iomanip>
 
 #include "map/boxes.hpp"
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "picture/figure.hpp"
 
@@ -31,6 +32,7 @@ Box explored_part(const Map& map, const Heatmap& heatmap) {
   const int step = heatmap.options.stride;
   Box known;
   for (int y = window.y; y < window.y + window.height; y += step) {
+    detail::check_cancelled();
     int first = window.x;
     int last = window.x + window.width - 1;
     while (first <= last && is_unknown(first, y)) first += step;

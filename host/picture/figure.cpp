@@ -74,6 +74,7 @@ void Figure::draw_cells(const ValueAt& value_at, double top) {
   const int span = std::clamp(int(std::ceil(1 / scale_)), 1, 8);
   const int block = std::max(1, int(scale_));
   for (int row = 0; row < area_.height; row += block) {
+    check_cancelled();
     for (int column = 0; column < area_.width; column += block) {
       const int x = cells_.x + int(column / scale_);
       const int y = cells_.y + int(row / scale_);

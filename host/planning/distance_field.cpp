@@ -95,6 +95,7 @@ std::size_t DistanceField::spread_from(int seed) {
   steps_[seed] = 0;
   std::size_t count = 1;
   for (std::uint32_t turn = 0; !buckets[turn % 3].empty() || !buckets[(turn + 1) % 3].empty(); ++turn) {
+    check_cancelled();
     for (const int index : buckets[turn % 3]) {
       const std::uint32_t steps = steps_[index];
       if (steps / kStraight != turn) continue;  // a shorter way has been found since
@@ -116,10 +117,12 @@ std::size_t DistanceField::spread_from(int seed) {
 std::size_t DistanceField::flood_from(int seed, std::uint32_t mark) {
   const auto is_new = [&](int index) { return floor_.can_stand(index) && !reaches(index); };
   std::size_t count = 0;
+  std::size_t rows = 0;
   for (std::vector<int> seeds{seed}; !seeds.empty();) {
     int first = seeds.back();
     seeds.pop_back();
     if (!is_new(first)) continue;
+    check_cancelled(rows++);
     int end = first;
     while (floor_.can_stand(first - 1)) --first;
     while (floor_.can_stand(end)) ++end;
@@ -138,6 +141,7 @@ std::size_t DistanceField::flood_from(int seed, std::uint32_t mark) {
 void DistanceField::flood_largest_region() {
   std::uint32_t largest = 0;
   for (int index = 0; index < int(steps_.size()); ++index) {
+    check_cancelled(index);
     if (!floor_.can_stand(index) || reaches(index)) continue;
     const std::size_t count = flood_from(index, index);
     if (count > cell_count_) largest = index;

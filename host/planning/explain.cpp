@@ -16,8 +16,11 @@ Explanation Engine::explain(const Pose& pose, const Sensor& sensor, Overlap over
   const auto place = [](const CellShare& share) {
     return std::tie(share.cell.z, share.cell.y, share.cell.x);
   };
-  std::stable_sort(shares.begin(), shares.end(),
-                   [&](const CellShare& a, const CellShare& b) { return place(a) < place(b); });
+  std::size_t comparisons = 0;
+  std::stable_sort(shares.begin(), shares.end(), [&](const CellShare& a, const CellShare& b) {
+    detail::check_cancelled(comparisons++);
+    return place(a) < place(b);
+  });
   Explanation result{pose, 0, {}};
   for (const CellShare& share : shares) {
     if (result.cells.empty() || place(result.cells.back()) != place(share))

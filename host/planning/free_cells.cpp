@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fsmi/planning.hpp"
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "model/portable.hpp"
 
@@ -34,11 +35,14 @@ std::vector<Pose> free_poses(const Map& map, int stride) {
     return origin + detail::divide_up(low - origin, stride) * stride;
   };
   std::vector<Pose> poses;
+  std::size_t looked_at = 0;
   for (const Box& box : boxes)
     for (int z = first(box.z, bounds.z); z < box.z + box.depth; z += stride)
       for (int y = first(box.y, bounds.y); y < box.y + box.height; y += stride)
-        for (int x = first(box.x, bounds.x); x < box.x + box.width; x += stride)
+        for (int x = first(box.x, bounds.x); x < box.x + box.width; x += stride) {
+          detail::check_cancelled(looked_at++);
           if (map.is_free({x, y, z})) poses.push_back(map.centre({x, y, z}));
+        }
   return poses;
 }
 
@@ -49,6 +53,7 @@ std::vector<Pose> viewpoint_candidates(const Map& map, const Sensor& sensor, dou
   std::vector<Pose> candidates;
   for (Pose pose : free_poses(map, std::max(1, int(std::lround(spacing / map.resolution()))))) {
     for (int i = 0; i < headings; ++i) {
+      detail::check_cancelled(candidates.size());
       pose.yaw = 2 * kPi * i / headings;
       candidates.push_back(pose);
     }

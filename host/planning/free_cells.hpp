@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fsmi/heatmap.hpp"
+#include "model/cancel.hpp"
 
 namespace fsmi::detail {
 
@@ -9,6 +10,7 @@ template <class Counts>
 std::optional<ScoredPose> best_pose_where(const Map& map, const Heatmap& heatmap, Counts counts) {
   std::optional<ScoredPose> best;
   for (std::size_t row_start = 0; row_start < heatmap.values.size(); row_start += heatmap.width) {
+    check_cancelled();
     const CellIndex first = heatmap.cell(row_start);  // once a row, since it divides
     for (int column = 0; column < heatmap.width; ++column) {
       const float mi = heatmap.values[row_start + column];

@@ -65,6 +65,7 @@ std::vector<std::optional<Pose>> blocked_at(const Map& map, const std::vector<Pa
   for (std::size_t number = 0; number < paths.size(); ++number) {
     const Path& path = paths[number];
     for (std::size_t i = 0; i < path.size() && !places[number]; ++i) {
+      detail::check_cancelled();
       const auto cell = detail::first_closed(detail::place_in(map, path[i == 0 ? 0 : i - 1]),
                                              detail::place_in(map, path[i]), detail::Corner::any,
                                              [&](const CellIndex& next) { return floor.can_stand(next); });

@@ -23,6 +23,7 @@ class Bends {
     for (std::size_t i = 1; i + 1 < points_.size(); ++i) {
       const CellIndex own = cell_of(points_[i]);
       if (floor_.has_room(own)) continue;
+      check_cancelled();
       int nearest = most * most + 2;
       for_each_cell(grown_in(map.dimensions(), box_of({}), most), [&](const CellIndex& by) {
         const CellIndex cell{own.x + by.x, own.y + by.y, own.z + by.z};
@@ -41,6 +42,7 @@ class Bends {
     const auto has_room = [&](const CellIndex& cell) { return floor_.has_room(cell); };
     std::size_t kept = 1;
     for (std::size_t i = 1; i + 1 < points_.size(); ++i) {
+      check_cancelled();
       const Vector3& from = points_[kept - 1];
       const Vector3& to = points_[i + 1];
       const bool is_tight = !has_room(cell_of(points_[i])) && !has_room(cell_of(from));

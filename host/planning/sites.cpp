@@ -81,6 +81,7 @@ Sites::Sites(const DistanceField& field) : side_(side_for(field)) {
       hull(box, box_of({before(box.x), before(box.y), before(box.z)})), side_, [&](const Box& block) {
         const Box part = intersection(block, box);
         if (part.empty()) return;
+        if (part.x == box.x) check_cancelled();
         for_each_cell({part.x, part.y, 1, part.height, part.z, part.depth}, [&](const CellIndex& first) {
           for (int x = 0, index = floor.index(first); x < part.width; ++x, ++index)
             if (field.reaches(index) && owners[index] == kNoSite)
@@ -102,12 +103,14 @@ void Sites::link(const Map& map, int a, int b) {
 std::vector<Sites::Link> Sites::around(int site, double most) const {
   using Entry = std::pair<float, int>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+  check_cancelled();
   std::vector<float> lengths(size(), HUGE_VALF);
   std::vector<Link> found;
   for (queue.emplace(lengths[site] = 0, site); !queue.empty();) {
     const auto [length, nearest] = queue.top();
     queue.pop();
     if (length > lengths[nearest]) continue;
+    check_cancelled(found.size());
     found.push_back({nearest, length});
     for (const Link& next : sites_[nearest].links) {
       const float further = length + next.length;

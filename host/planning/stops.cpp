@@ -94,6 +94,7 @@ std::vector<bool> near_unknown(const Sites& sites, const Floor& floor) {
   const auto open = [](CellState state) { return int{is_open(state)}; };
   std::vector<std::uint8_t> edges(box.width);
   for_each_cell({0, 1, 1, box.height - 2, rim, box.depth - 2 * rim}, [&](const CellIndex& first) {
+    check_cancelled();
     const int width = box.width;
     const int slice = rim * floor.stride(2);
     const CellState* row = &states[(std::size_t(first.z) * box.height + first.y) * width];
@@ -108,6 +109,7 @@ std::vector<bool> near_unknown(const Sites& sites, const Floor& floor) {
 
   std::vector<bool> near(sites.size());
   for (std::size_t site = 0; site < sites.size(); ++site) {
+    check_cancelled(site);
     const CellIndex cell = floor.cell(sites[site].cell);
     const Box around = intersection(
         blocks, grown(box_of({(cell.x - box.x) / side, (cell.y - box.y) / side, (cell.z - box.z) / side}),

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "model/cancel.hpp"
+
 namespace fsmi::detail {
 namespace {
 
@@ -119,6 +121,7 @@ std::vector<int> plan_tour(const std::vector<Stop>& stops) {
   Order best;
   double least = HUGE_VAL;
   for (const int first : nearest) {
+    check_cancelled();
     Order order = tours.from(first);
     const double cost = stops[first].from_robot - kHorizon * std::log(tours.value_of(order));
     if (cost < least) best = std::move(order);
