@@ -8,7 +8,6 @@ namespace {
 
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
-constexpr int kInterrupted = 130;
 
 int fail(int status, const char* message) {
   fsmi::cli::clear_progress();
@@ -27,7 +26,8 @@ int main(int argc, char** argv) {
     fsmi::cli::finish_printing();
     return 0;
   } catch (const fsmi::Cancelled&) {
-    return fail(kInterrupted, "interrupted; no file was changed");
+    std::fflush(stdout);
+    fsmi::cli::exit_interrupted();
   } catch (const fsmi::Error& error) {
     return fail(kBadInput, error.what());
   } catch (const std::bad_alloc&) {

@@ -11,6 +11,7 @@ namespace fsmi::cli {
 class Outputs {
  public:
   Outputs(const std::vector<std::string>& paths, const std::vector<std::string>& extensions) {
+    exit_on_interrupt(false);  // the check makes a file, and removes it
     for (const std::string& path : paths) {
       if (std::count(extensions.begin(), extensions.end(), files_.emplace_back(path).extension()) != 0)
         continue;
@@ -18,6 +19,7 @@ class Outputs {
       for (const std::string& extension : extensions) message += " " + extension;
       throw InvalidInput(message);
     }
+    exit_on_interrupt(true);
   }
 
   const std::list<OutputFile>& files() const { return files_; }
@@ -28,7 +30,9 @@ class Outputs {
 
   template <class Write>
   void write(Write write_one) {
+    exit_on_interrupt(false);
     for (OutputFile& file : files_) {
+      const CancelScope scope(was_interrupted);  // not for the commits, which are all or none
       write_one(file);
       file.flush();
       check_interrupt();

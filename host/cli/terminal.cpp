@@ -12,7 +12,13 @@ namespace fsmi::cli {
 namespace {
 
 std::atomic<bool> interrupted{false};
-bool bar_is_drawn = false;
+std::atomic<bool> exits_on_interrupt{true};
+std::atomic<bool> bar_is_drawn{false};
+
+void on_interrupt(int /*signal*/) {
+  interrupted = true;
+  if (exits_on_interrupt) exit_interrupted();
+}
 
 void check_stdout() {
   if (std::ferror(stdout) != 0)
@@ -25,7 +31,7 @@ void note(const std::string& message) { std::fprintf(stderr, "fsmi: note: %s\n",
 
 void catch_interrupts() {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { interrupted = true; };
+  action.sa_handler = on_interrupt;
   action.sa_flags = SA_RESETHAND;  // a second one ends the program at once
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
   struct sigaction hang_up {};
@@ -33,6 +39,20 @@ void catch_interrupts() {
   if (hang_up.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, nullptr);  // nohup ignores it
   std::signal(SIGXFSZ, SIG_IGN);  // a size limit then shows as a failed write
 }
+
+void exit_on_interrupt(bool at_once) {
+  exits_on_interrupt = at_once;
+  check_interrupt();
+}
+
+void exit_interrupted() {
+  std::string_view message = "\r\033[Kfsmi: error: interrupted; no file was changed\n";
+  if (!bar_is_drawn) message.remove_prefix(4);
+  [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, message.data(), message.size());
+  _exit(130);
+}
+
+bool was_interrupted() { return interrupted; }
 
 void check_interrupt() {
   if (interrupted) throw Cancelled();
@@ -48,7 +68,7 @@ bool show_progress(double fraction) {
     std::fprintf(stderr, "\r[%s] %3d%%", bar.c_str(), int(100 * fraction));
     bar_is_drawn = true;
   }
-  return !interrupted;
+  return true;
 }
 
 void clear_progress() {
@@ -57,6 +77,7 @@ void clear_progress() {
 }
 
 void print(const std::string& text) {
+  exit_on_interrupt(false);  // or the last row might be cut short
   std::fwrite(text.data(), 1, text.size(), stdout);
   check_interrupt();
   check_stdout();

@@ -10,12 +10,17 @@ namespace fsmi::cli {
 
 void note(const std::string& message);
 
-/// From here on Ctrl-C is only noted, so that the program can stop tidily.
+/// From here on Ctrl-C, SIGTERM and SIGHUP end the program at once, with a message.
 void catch_interrupts();
-/// Throws Cancelled if there was one.
+/// While there are files to tidy up, they are only noted, for check_interrupt.
+void exit_on_interrupt(bool at_once);
+/// Safe in a signal handler.
+[[noreturn]] void exit_interrupted();
+bool was_interrupted();
+/// Throws Cancelled if it was.
 void check_interrupt();
 
-/// Draws a bar when stderr is a terminal, and stops the call after Ctrl-C.
+/// Draws a bar when stderr is a terminal.
 bool show_progress(double fraction);
 void clear_progress();
 

@@ -2,6 +2,11 @@
 
 namespace fsmi::python {
 
+void check_signals() {
+  const nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
 Overlap to_overlap(const std::string& word) { return to_enum<Overlap>(word, "overlap", kOverlaps); }
 
 Model to_model(nb::handle model) {
@@ -53,9 +58,7 @@ Options to_options(nb::handle options) {
   // Borrowed, so that copies need no GIL: the Python layer keeps `options` alive.
   const auto progress = [options](double fraction) {
     const nb::gil_scoped_acquire acquire;
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    const nb::object callback = options.attr("progress");
-    return callback.is_none() || !callback(fraction).is(nb::handle(Py_False));
+    return !options.attr("progress")(fraction).is(nb::handle(Py_False));
   };
   return {to_model(options.attr("model")),
           to_enum<Backend>(field<std::string>(options, "backend"), "backend",
@@ -64,7 +67,7 @@ Options to_options(nb::handle options) {
           field<int>(options, "device"),
           to_enum<Route>(field<std::string>(options, "route"), "route", kRoutes),
           field<std::size_t>(options, "device_memory"),
-          progress};
+          options.attr("progress").is_none() ? ProgressCallback() : progress};
 }
 
 Box to_box(const std::vector<int>& numbers) {

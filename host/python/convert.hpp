@@ -38,8 +38,18 @@ nb::object to_numpy(std::vector<T> values) {
   return to_numpy(std::move(values), {size});
 }
 
+/// Runs Python's signal handlers, and throws what they raise, such as KeyboardInterrupt. The caller has no
+/// GIL.
+void check_signals();
+
+/// Other threads can run meanwhile, and Ctrl-C stops the work.
 template <class Work>
 auto without_gil(Work work) {
+  // Not at once, since a short call should not have to wait for the GIL twice.
+  const CancelScope scope([is_first = true]() mutable {
+    if (!std::exchange(is_first, false)) check_signals();
+    return false;
+  });
   const nb::gil_scoped_release release;
   return work();
 }
@@ -76,7 +86,6 @@ Overlap to_overlap(const std::string& word);
 Model to_model(nb::handle model);
 Sensor to_sensor(nb::handle sensor);
 Levels to_levels(nb::handle levels);
-/// The options' progress callback also raises KeyboardInterrupt.
 Options to_options(nb::handle options);
 Box to_box(const std::vector<int>& numbers);
 std::vector<Pose> to_poses(const PoseArray& poses);

@@ -29,9 +29,11 @@ nb::tuple from_scored(const std::vector<ScoredPose>& scored) {
 void save_to(const Heatmap& heatmap, const Map& map, const std::string& path, const Reachable* reachable) {
   PictureOptions picture;
   if (reachable != nullptr) picture.reachable = *reachable;
-  OutputFile file(path);
-  write_heatmap(file, map, heatmap, picture);
-  file.commit();
+  without_gil([&] {
+    OutputFile file(path);
+    write_heatmap(file, map, heatmap, picture);
+    file.commit();
+  });
 }
 
 void bind_results(nb::module_& module) {
@@ -56,7 +58,7 @@ void bind_results(nb::module_& module) {
              const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
              return from_scored(best ? std::vector{*best} : std::vector<ScoredPose>());
            })
-      .def("save", save_to, nb::arg(), nb::arg(), nb::arg().none(), nb::call_guard<nb::gil_scoped_release>());
+      .def("save", save_to, nb::arg(), nb::arg(), nb::arg().none());
 }
 
 nb::object score_paths(SharedEngine& self, const std::vector<PoseArray>& arrays, nb::handle sensor,

@@ -8,8 +8,8 @@ Map make_grid(const Input<T, -1, -1>& cells, double resolution, double x, double
               nb::handle levels) {
   if (std::int64_t(cells.size()) > kMaxGridCells)
     throw InvalidInput("the array is over the limit of 2^30 cells");
-  return Grid({int(cells.shape(1)), int(cells.shape(0)), resolution, planar_pose(x, y, yaw)},
-              to_vector(cells), to_levels(levels));
+  const GridInfo info{int(cells.shape(1)), int(cells.shape(0)), resolution, planar_pose(x, y, yaw)};
+  return without_gil([&, states = to_levels(levels)] { return Grid(info, to_vector(cells), states); });
 }
 
 template <class T>
@@ -67,7 +67,7 @@ nb::tuple leaves_of(const Map& map) {
   std::vector<int> corners;
   std::vector<int> levels;
   std::vector<float> occupancy;
-  for (const Leaf& leaf : map.octree().leaves()) {
+  for (const Leaf& leaf : without_gil([&] { return map.octree().leaves(); })) {
     corners.insert(corners.end(), {leaf.corner.x, leaf.corner.y, leaf.corner.z});
     levels.push_back(leaf.level);
     occupancy.push_back(leaf.occupancy);
@@ -143,12 +143,13 @@ void bind_maps(nb::module_& module) {
       .def("with_known", with_known)
       .def("counts",
            [](const Map& map) {
-             const CellCounts counts = count_cells(map);
+             const CellCounts counts = without_gil([&] { return count_cells(map); });
              return nb::make_tuple(counts.free, counts.occupied, counts.unknown, counts.other);
            })
       .def("viewpoint_candidates",
            [](const Map& map, nb::handle sensor, double spacing) {
-             return from_poses(viewpoint_candidates(map, to_sensor(sensor), spacing));
+             return from_poses(without_gil(
+                 [&, beams = to_sensor(sensor)] { return viewpoint_candidates(map, beams, spacing); }));
            })
       .def("free_poses", [](const Map& map, int stride) {
         return from_poses(without_gil([&] { return free_poses(map, stride); }));

@@ -67,7 +67,7 @@ nb::tuple cast(const Map& map, const PoseArray& poses, nb::handle sensor, nb::ha
     }
     all.run_counts.insert(all.run_counts.end(), batch.run_counts.begin(), batch.run_counts.end());
     all.widths.insert(all.widths.end(), batch.widths.begin(), batch.widths.end());
-    if (!settings.progress(double(all.size()) / total)) throw Cancelled();
+    if (settings.progress && !settings.progress(double(all.size()) / total)) throw Cancelled();
   };
   without_gil([&] {
     cast_beams(map, to_poses(poses), beams, append, {settings.model, stop_early, settings.threads});

@@ -180,3 +180,17 @@ def test_outputs_keep_links_and_permissions():
     assert Path("link.npy").is_symlink()
     assert np.load("target.npy").shape == (21, 30)
     assert Path("target.npy").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_ends_a_step_that_never_looks_for_one(number):
+    write_room(free_thresh=0.25)
+    command = [CLI, "viewpoints", "map.yaml", "--taken", "-"]
+    with subprocess.Popen(command, text=True, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert "note" in process.stderr.readline()
+            process.send_signal(number)
+            assert process.wait(timeout=60) == 130
+            assert "interrupted" in process.stderr.read()
+        finally:
+            process.kill()

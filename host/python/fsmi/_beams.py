@@ -87,8 +87,4 @@ def baseline_score(
     """The same, summed over a scan at each pose. Keywords are also those of Sensor."""
     model = take(Model, settings.pop("model", None), settings)
     core, beams = unwrap(map), take_all(Sensor, sensor, settings)
-    # Pose by pose, so that Ctrl-C gets its turn.
-    scores = [
-        _core.baseline_score(core, p[None], beams, method, model, step)[0] for p in full_poses(poses, map.dimensions)
-    ]
-    return np.array(scores, np.float64)
+    return _core.baseline_score(core, full_poses(poses, map.dimensions), beams, method, model, step)
