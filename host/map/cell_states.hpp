@@ -7,6 +7,7 @@
 
 #include "fsmi/map.hpp"
 #include "map/boxes.hpp"
+#include "map/dilation.hpp"
 
 namespace fsmi::detail {
 
@@ -25,32 +26,15 @@ inline double radius_in_cells(const Map& map, double metres) {
   return std::min(metres / map.resolution() * (1 + 1e-6), double(box.width) + box.height + box.depth);
 }
 
-/// Calls visit(first cell, count) for rows of cells that cover all of `target` within `radius` cells of any
-/// cell of `box` for which near(state) holds. They may overlap.
-template <class Near, class Visit>
-void for_cells_around(const std::vector<CellState>& states, const Box& box, Near near, double radius,
-                      const Box& target, Visit visit) {
-  const int rows = std::min(int(radius), box.height);
-  const int slices = std::min(int(radius), box.depth - 1);
-  std::vector<Box> ball;  // row by row
-  for_each_cell({0, -rows, 1, 2 * rows + 1, -slices, 2 * slices + 1}, [&](const CellIndex& at) {
-    const double square = radius * radius - double(at.y) * at.y - double(at.z) * at.z;
-    if (square >= 0) ball.push_back({-int(std::sqrt(square)), at.y, 2 * int(std::sqrt(square)), 1, at.z, 1});
-  });
-  for (std::size_t start = 0; start < states.size(); start += box.width) {
-    const CellIndex at = cell_in(box, start);
-    const CellState* row = &states[start];
-    for (const CellState* end = row; end != row + box.width;) {
-      const CellState* first = std::find_if(end, row + box.width, near);
-      end = std::find_if_not(first, row + box.width, near);
-      for (std::size_t i = 0; i < ball.size() && first != end; ++i) {
-        Box cells = moved(ball[i], {at.x + int(first - row), at.y, at.z});
-        cells.width += int(end - first);
-        cells = intersection(cells, target);
-        if (!cells.empty()) visit(CellIndex{cells.x, cells.y, cells.z}, cells.width);
-      }
-    }
-  }
+/// A byte for each cell of `box`: 1 within `radius` cells of one for which near(state) holds, and otherwise
+/// 0.
+template <class Near>
+std::vector<std::uint8_t> cells_around(const std::vector<CellState>& states, const Box& box, Near near,
+                                       double radius) {
+  std::vector<std::uint8_t> marks(states.size());
+  std::transform(states.begin(), states.end(), marks.begin(), near);
+  dilate(marks, box, radius);
+  return marks;
 }
 
 }  // namespace fsmi::detail

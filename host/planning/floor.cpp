@@ -28,20 +28,23 @@ Floor::Floor(const Map& map, double radius, const Box& around, bool with_room)
           around.width, " x ", around.height, " x ", around.depth,
           " voxels, and with the robot's radius that is over the limit of ", int(kMostCellsInOctree));
   const std::vector<CellState> states = states_in(map, surroundings);
-  standing_.resize(box_.size());
-  for_each_cell({around.x, around.y, 1, around.height, around.z, around.depth}, [&](const CellIndex& first) {
-    const CellState* row = &states[offset_in(surroundings, first)];
-    std::transform(row, row + around.width, &standing_[index(first)],
-                   [](CellState state) { return state == CellState::free; });
-  });
-  if (with_room) roomy_ = standing_;
-  const auto clear_around = [&](auto near, double metres, std::vector<std::uint8_t>& marks) {
-    for_cells_around(states, surroundings, near, radius_in_cells(map, metres), box_,
-                     [&](const CellIndex& first, int count) { std::fill_n(&marks[index(first)], count, 0); });
+  const auto free_cells_clear_of = [&](auto obstacle, double metres) {
+    const std::vector<std::uint8_t> near =
+        cells_around(states, surroundings, obstacle, radius_in_cells(map, metres));
+    std::vector<std::uint8_t> clear(box_.size());
+    for_each_cell(
+        {around.x, around.y, 1, around.height, around.z, around.depth}, [&](const CellIndex& first) {
+          const std::size_t row = offset_in(surroundings, first);
+          std::transform(
+              &states[row], &states[row] + around.width, &near[row], &clear[index(first)],
+              [](CellState state, std::uint8_t is_near) { return int{state == CellState::free} & ~is_near; });
+        });
+    return clear;
   };
-  clear_around([](CellState state) { return state == CellState::occupied; }, radius, standing_);
+  standing_ = free_cells_clear_of([](CellState state) { return state == CellState::occupied; }, radius);
   if (with_room)
-    clear_around([](CellState state) { return state != CellState::free; }, radius + kRoomToSpare, roomy_);
+    roomy_ =
+        free_cells_clear_of([](CellState state) { return state != CellState::free; }, radius + kRoomToSpare);
 }
 
 CellIndex Floor::cell(int index) const { return cell_in(box_, index); }

@@ -1,8 +1,11 @@
 #include "planning/goal_map.hpp"
 
+#include <set>
+
 #include "map/boxes.hpp"
 #include "map/cell_states.hpp"
 #include "planning/floor.hpp"
+#include "planning/kd_tree.hpp"
 #include "planning/lines.hpp"
 
 namespace fsmi::detail {
@@ -22,8 +25,11 @@ class Patch {
 
   void thicken_walls(double metres) {
     const auto is_wall = [](CellState state) { return state == CellState::occupied; };
-    for_cells_around(std::vector(states_), box_, is_wall, radius_in_cells(map_, metres), box_,
-                     [&](const CellIndex& first, int count) { close(first, count); });
+    const std::vector<std::uint8_t> near =
+        cells_around(states_, box_, is_wall, radius_in_cells(map_, metres));
+    std::transform(
+        states_.begin(), states_.end(), near.begin(), states_.begin(),
+        [](CellState state, std::uint8_t is_near) { return is_near != 0 ? closed(state) : state; });
   }
 
   /// Heights are in cells.
@@ -35,6 +41,7 @@ class Patch {
   void keep_polygon(const std::vector<Vector3>& corners) {
     std::vector<double> crossings;
     for (int y = box_.y; y < box_.y + box_.height; ++y) {
+      check_cancelled();
       crossings.assign(1, HUGE_VAL);
       for (std::size_t i = 0; i < corners.size(); ++i) {
         const Vector3& a = corners[i];
@@ -54,32 +61,59 @@ class Patch {
   void keep_mask(const std::vector<std::uint8_t>& mask) {
     const Box bounds = map_.bounds();
     for_each_cell(box_, [&](const CellIndex& cell) {
+      check_cancelled(offset_in(box_, cell));
       if (!contains(bounds, cell) || mask[offset_in(bounds, cell)] == 0) close(cell);
     });
   }
 
-  void close_in_view_of(const Pose& pose, double radius) {
-    const Vector3 at = place_in(map_, pose);
+  /// Closes the frontier that any of the poses sees within `radius` metres.
+  void close_in_view_of(const std::vector<Pose>& poses, double radius) {
+    constexpr int kMostTries =
+        256;  // of the nearest poses; so that a hidden cell does not cost the whole list
     const double cells = std::min(radius / map_.resolution(), 1e6);
-    for_each_cell(intersection(box_, grown(box_of(cell_of(at)), int(cells) + 1)), [&](const CellIndex& cell) {
-      if (is_open(states_[offset_in(box_, cell)]) && distance_between(at, middle_of(cell)) <= cells &&
-          borders_free(cell) && is_in_view(map_, at, cell))
-        close(cell);
+    const Box in_reach = grown(box_, int(cells) + 1);
+    std::vector<Vector3> places;
+    std::set<std::tuple<int, int, int>> taken;
+    Box around;
+    for (const Pose& pose : poses) {
+      const Vector3 at = place_in(map_, pose);
+      const CellIndex cell = cell_of(at);
+      if (!contains(in_reach, cell) || !taken.emplace(cell.z, cell.y, cell.x).second) continue;
+      check_cancelled(places.size());
+      places.push_back(at);
+      around = hull(around, box_of(cell));
+    }
+    const KdTree tree(std::move(places), map_.dimensions());
+    for_each_cell(intersection(box_, grown(around, int(cells) + 1)), [&](const CellIndex& cell) {
+      check_cancelled(offset_in(box_, cell));
+      if (!is_frontier(cell)) return;
+      check_cancelled();
+      int tries = 0;
+      bool is_seen = false;
+      tree.any_within(middle_of(cell), cells, [&](const Vector3& at) {
+        return (is_seen = is_in_view(map_, at, cell)) || ++tries == kMostTries;
+      });
+      if (is_seen) close(cell);
     });
   }
 
  private:
-  bool borders_free(const CellIndex& cell) const {
-    const auto either_way = [&](int x, int y, int z) {
-      return map_.is_free({cell.x - x, cell.y - y, cell.z - z}) ||
-             map_.is_free({cell.x + x, cell.y + y, cell.z + z});
+  static CellState closed(CellState state) { return is_open(state) ? CellState::occupied : state; }
+
+  bool is_frontier(const CellIndex& cell) const {
+    const CellState* own = &states_[offset_in(box_, cell)];
+    const auto either_way = [own](int place, int size, std::ptrdiff_t step) {
+      return (place > 0 && own[-step] == CellState::free) ||
+             (place + 1 < size && own[step] == CellState::free);
     };
-    return either_way(1, 0, 0) || either_way(0, 1, 0) || (map_.dimensions() == 3 && either_way(0, 0, 1));
+    return is_open(*own) &&
+           (either_way(cell.x - box_.x, box_.width, 1) ||
+            either_way(cell.y - box_.y, box_.height, box_.width) ||
+            either_way(cell.z - box_.z, box_.depth, std::ptrdiff_t{box_.width} * box_.height));
   }
   void close(const CellIndex& first, int count = 1) {
     CellState* states = &states_[offset_in(box_, first)];
-    std::transform(states, states + count, states,
-                   [](CellState state) { return is_open(state) ? CellState::occupied : state; });
+    std::transform(states, states + count, states, closed);
   }
 
   const Map& map_;
@@ -174,7 +208,7 @@ Map goal_map(const Map& map, const Box& from, double sight, const GoalOptions& o
     patch.keep_heights(std::min(two[0].z, two[1].z) / map.resolution(),
                        std::max(two[0].z, two[1].z) / map.resolution());
   if (!options.mask.empty()) patch.keep_mask(options.mask);
-  for (const Pose& pose : options.avoid) patch.close_in_view_of(pose, options.avoid_radius);
+  patch.close_in_view_of(options.avoid, options.avoid_radius);
 
   const float unknown = thin_unknown(map.resolution());
   const float levels[] = {0, 1, unknown, unknown};  // for each CellState

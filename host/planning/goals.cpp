@@ -2,6 +2,7 @@
 // tour of them all: greed alone leaves corners behind, and has to drive back for them.
 #include "map/boxes.hpp"
 #include "model/check.hpp"
+#include "planning/kd_tree.hpp"
 #include "planning/lines.hpp"
 #include "planning/stops.hpp"
 #include "planning/viewer.hpp"
@@ -17,14 +18,20 @@ constexpr int kHeadings = 36;
 /// Each site's worth; 0 for those to avoid, and for those that are not `wanted` if that is given.
 std::vector<double> worth_of_sites(Viewer& viewer, const Sites& sites, const GoalOptions& options,
                                    const std::vector<bool>& wanted = {}) {
+  const int dimensions = viewer.engine().map().dimensions();
+  const auto place_of = [=](const Pose& pose) {
+    return Vector3{pose.x, pose.y, dimensions == 2 ? 0 : pose.z};
+  };
+  std::vector<Vector3> places(options.avoid.size());
+  std::transform(options.avoid.begin(), options.avoid.end(), places.begin(), place_of);
+  const detail::KdTree avoided(std::move(places), dimensions);
   std::vector<std::size_t> scored;
   std::vector<Pose> poses;
   for (std::size_t site = 0; site < sites.size(); ++site) {
-    const auto is_near = [&](const Pose& avoided) {
-      return detail::distance_in(viewer.engine().map(), sites[site].pose, avoided) <= options.avoid_radius;
-    };
+    detail::check_cancelled(site);
     if ((!wanted.empty() && !wanted[site]) ||
-        std::any_of(options.avoid.begin(), options.avoid.end(), is_near))
+        avoided.any_within(place_of(sites[site].pose), options.avoid_radius,
+                           [](const Vector3&) { return true; }))
       continue;
     scored.push_back(site);
     poses.push_back(sites[site].pose);
