@@ -65,7 +65,6 @@ Sensor SensorArguments::sensor() const {
     sensor.vfov = radians(vfov[1] - vfov[0]);
     sensor.elevation = radians((vfov[0] + vfov[1]) / 2);
   }
-  if (is_camera) sensor = Sensor::pinhole(sensor.beams, sensor.rings, sensor.fov, sensor.vfov, sensor.range);
   if (!directions_file.empty()) {
     for (const Pose& pose : load_poses(directions_file, note).poses)
       sensor.directions.push_back({pose.x, pose.y, pose.z});

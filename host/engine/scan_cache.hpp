@@ -24,8 +24,10 @@ class ScanCache {
  private:
   static bool same(const Sensor& a, const Sensor& b) {
     const auto fields = [](const Sensor& s) {
-      return std::tie(s.beams, s.fov, s.range, s.rings, s.vfov, s.subset, s.seed, s.elevation, s.max_depth,
-                      s.mount.x, s.mount.y, s.mount.z, s.mount.roll, s.mount.pitch, s.mount.yaw);
+      const CameraImage image = s.image.value_or(CameraImage());
+      return std::tuple(image.columns, image.rows, image.fov, image.vfov, s.beams, s.fov, s.range, s.rings,
+                        s.vfov, s.subset, s.seed, s.elevation, s.max_depth, s.mount.x, s.mount.y, s.mount.z,
+                        s.mount.roll, s.mount.pitch, s.mount.yaw);
     };
     const auto equal = [](const Vector3& u, const Vector3& v) {
       return u.x == v.x && u.y == v.y && u.z == v.z;

@@ -33,6 +33,8 @@ Sensor to_sensor(nb::handle sensor) {
   result.mount = {mount[0], mount[1], mount[2], mount[3], mount[4], mount[5]};
   result.elevation = field<double>(sensor, "elevation");
   result.max_depth = field<double>(sensor, "max_depth");
+  if (const auto image = field<std::optional<std::tuple<int, int, double, double>>>(sensor, "image"))
+    result.image = std::apply([](auto... numbers) { return CameraImage{numbers...}; }, *image);
   return result;
 }
 

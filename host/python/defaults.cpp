@@ -41,6 +41,7 @@ nb::object defaults() {
               "directions"_a = sensor.directions.empty() ? nb::none() : nb::cast(sensor.directions.size()),
               "subset"_a = sensor.subset, "seed"_a = sensor.seed, "elevation"_a = sensor.elevation,
               "max_depth"_a = sensor.max_depth,
+              "image"_a = sensor.image ? nb::cast(sensor.image->columns) : nb::none(),
               "mount"_a = nb::make_tuple(mount.x, mount.y, mount.z, mount.roll, mount.pitch, mount.yaw));
   all["HeatmapOptions"] =
       dict_of("method"_a = word_for(heatmap.method, kMethods), "yaw"_a = heatmap.yaw,

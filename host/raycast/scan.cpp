@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "map/boxes.hpp"
+#include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "model/validate.hpp"
 
@@ -34,6 +35,7 @@ Scan::Scan(const std::vector<SensorBeam>& beams, const Vector3& mount, const Map
 
   shortest_beam = longest_beam;
   for (const SensorBeam& beam : beams) {
+    check_cancelled(directions.size());
     directions.push_back(beam.direction);
     ranges.push_back(beam.range);
     fixed_directions.push_back(to_fixed(beam.direction, beam.range / resolution));

@@ -44,6 +44,7 @@ std::vector<Vector3> ring_pattern(const Sensor& sensor, int dimensions) {
   for (int ring = 0; ring < rings; ++ring) {
     const double elevation = dimensions == 2 ? 0 : sensor.elevation + spread(ring, rings, sensor.vfov);
     for (int beam = 0; beam < sensor.beams; ++beam) {
+      detail::check_cancelled(directions.size());
       const double azimuth = spread(beam, sensor.beams, sensor.fov, is_full_circle(sensor));
       directions.push_back({std::cos(elevation) * std::cos(azimuth), std::cos(elevation) * std::sin(azimuth),
                             std::sin(elevation)});
@@ -66,13 +67,37 @@ Vector3 normalised(const Vector3& v) {
   return {v.x / length, v.y / length, v.z / length};
 }
 
+std::vector<Vector3> pixel_pattern(const CameraImage& image) {
+  const auto [columns, rows, fov, vfov] = image;
+  require(columns >= 1 && rows >= 1, "a camera needs at least one pixel, not ", columns, " x ", rows);
+  require_beam_count(std::int64_t{columns} * rows);
+  require(fov > 0 && fov < kPi && vfov > 0 && vfov < kPi,
+          "a camera's fov and vfov must be above 0 and below 180 degrees (pi)");
+  const double half_width = std::tan(fov / 2);
+  const double half_height = std::tan(vfov / 2);
+  std::vector<Vector3> directions;
+  for (int row = 0; row < rows; ++row)
+    for (int column = 0; column < columns; ++column)
+      directions.push_back(normalised(
+          {1, half_width * (1 - (2.0 * column + 1) / columns), half_height * (1 - (2.0 * row + 1) / rows)}));
+  return directions;
+}
+
+/// Whether the directions are still those that Sensor::pinhole gave it.
+bool is_pinhole(const Sensor& sensor) {
+  if (!sensor.image || sensor.directions.empty()) return false;
+  const std::vector<Vector3> pixels = pixel_pattern(*sensor.image);
+  return std::equal(pixels.begin(), pixels.end(), sensor.directions.begin(), sensor.directions.end(),
+                    [](const Vector3& a, const Vector3& b) {
+                      return std::abs(a.x - b.x) + std::abs(a.y - b.y) + std::abs(a.z - b.z) < kAngleSlack;
+                    });
+}
+
 /// Whether the directions are rows, each with the azimuths of the first, as a camera's are.
-bool is_camera(const Sensor& sensor) {
-  const std::vector<Vector3>& all = sensor.directions;
-  if (sensor.beams < 1 || sensor.rings < 2 || all.size() != std::size_t(sensor.beams) * sensor.rings)
-    return false;
+bool is_image(const std::vector<Vector3>& all, int columns, int rows) {
+  if (columns < 1 || rows < 2 || all.size() != std::size_t(columns) * rows) return false;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    const Vector3& top = all[i % sensor.beams];
+    const Vector3& top = all[i % columns];
     if (!(all[i].x > 0 && std::abs(all[i].y / all[i].x - top.y / top.x) < 1e-6)) return false;
   }
   return true;
@@ -80,11 +105,12 @@ bool is_camera(const Sensor& sensor) {
 
 /// The line through the middle of a camera's image that lies nearest to the plane: a row, unless it is on its
 /// side.
-std::vector<Vector3> middle_line(const Sensor& camera, const detail::Rotation& mount) {
+std::vector<Vector3> middle_line(const std::vector<Vector3>& image, int columns,
+                                 const detail::Rotation& mount) {
   const bool on_its_side = std::abs(mount.rows[2][1]) > std::abs(mount.rows[2][2]);
   std::vector<Vector3> line;
-  for (std::size_t i = 0; i < std::size_t(on_its_side ? camera.rings : camera.beams); ++i) {
-    const Vector3& d = camera.directions[on_its_side ? i * camera.beams : i];
+  for (std::size_t i = 0; i < (on_its_side ? image.size() / columns : columns); ++i) {
+    const Vector3& d = image[on_its_side ? i * columns : i];
     line.push_back(on_its_side ? Vector3{d.x, 0, d.z} : Vector3{d.x, d.y, 0});
   }
   return line;
@@ -93,15 +119,9 @@ std::vector<Vector3> middle_line(const Sensor& camera, const detail::Rotation& m
 }  // namespace
 
 Sensor Sensor::pinhole(int columns, int rows, double fov, double vfov, double range) {
-  require(columns >= 1 && rows >= 1, "a camera needs at least one pixel, not ", columns, " x ", rows);
-  require_beam_count(std::int64_t{columns} * rows);
-  require(fov > 0 && fov < kPi && vfov > 0 && vfov < kPi,
-          "a camera's fov and vfov must be above 0 and below 180 degrees (pi)");
   Sensor sensor{columns, fov, range, rows, vfov};
-  for (int row = 0; row < rows; ++row)
-    for (int column = 0; column < columns; ++column)
-      sensor.directions.push_back(normalised({1, std::tan(fov / 2) * (1 - (2.0 * column + 1) / columns),
-                                              std::tan(vfov / 2) * (1 - (2.0 * row + 1) / rows)}));
+  sensor.image = {columns, rows, fov, vfov};
+  sensor.directions = pixel_pattern(*sensor.image);
   return sensor;
 }
 
@@ -141,13 +161,23 @@ std::vector<detail::SensorBeam> detail::beams_of(const Sensor& sensor, int dimen
   require(sensor.max_depth >= 0, "max_depth must be 0 (none) or more metres, not ", sensor.max_depth);
   require_beam_count(std::int64_t(sensor.directions.size()));
   const Rotation mount = Rotation::of(sensor.mount);
-  const std::vector<Vector3> directions = sensor.directions.empty() ? ring_pattern(sensor, dimensions)
-                                          : dimensions == 2 && is_camera(sensor) ? middle_line(sensor, mount)
-                                                                                 : sensor.directions;
+  const bool is_camera = is_pinhole(sensor);
+  std::vector<Vector3> directions = is_camera
+                                        ? pixel_pattern({sensor.beams, sensor.rings, sensor.fov, sensor.vfov})
+                                    : sensor.directions.empty() ? ring_pattern(sensor, dimensions)
+                                                                : sensor.directions;
+  if (dimensions == 2 && is_image(directions, sensor.beams, sensor.rings))
+    directions = middle_line(directions, sensor.beams, mount);
+  // Rings have their elevation already. A camera is tilted as a whole, and so is its depth.
+  const bool is_tilted = is_camera && dimensions == 3 && sensor.elevation != 0;
+  require(!is_tilted || std::abs(sensor.elevation) <= kPi / 2 + kRounding,
+          "a camera's elevation must be between -pi / 2 and pi / 2, not ", sensor.elevation);
+  const Rotation tilt = Rotation::of({0, 0, 0, 0, -sensor.elevation, 0});
   std::vector<SensorBeam> beams;
   for (const Vector3& direction : directions) {
+    check_cancelled(beams.size());
     const Vector3 own = normalised(direction);
-    Vector3 d = mount(own);
+    Vector3 d = mount(is_tilted ? tilt(own) : own);
     require(std::isfinite(d.x + d.y + d.z), "direction ", beams.size(), " must be finite and not zero");
     if (dimensions == 2) {
       require(std::hypot(d.x, d.y) > kAngleSlack, "direction ", beams.size(),

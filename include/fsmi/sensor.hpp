@@ -1,11 +1,18 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "fsmi/geometry.hpp"
 
 namespace fsmi {
+
+/// A camera's pixels, and its fields of view.
+struct CameraImage {
+  int columns = 0, rows = 0;
+  double fov = 0, vfov = 0;
+};
 
 /// A range sensor: rings × azimuths, or any list of directions.
 struct Sensor {
@@ -26,6 +33,10 @@ struct Sensor {
   double elevation = 0;  ///< of the middle of `vfov`; up is positive
   /// If not 0, a beam also ends this many metres ahead along the sensor's x, as a depth camera's does.
   double max_depth = 0;
+
+  /// What `pinhole` made the directions for. Unless they have been replaced, the sensor stays a camera, and
+  /// `beams`, `rings`, `fov`, `vfov` and `elevation` may be changed like any other field.
+  std::optional<CameraImage> image = {};
 
   /// A depth camera that looks along x, with a beam through the centre of each pixel.
   /// On a grid it has one beam for each column.

@@ -46,6 +46,37 @@ TEST(Sensor, SpreadsItsBeams) {
   EXPECT_TRUE(points(beam_directions(Sensor::ust10lx(), 3)[1080], {-1, 1, 0}));
 }
 
+TEST(Sensor, ACamerasFieldsCanBeChanged) {
+  Engine flat(two_rooms());
+  Engine solid(extruded(two_rooms(), 8));
+  const std::vector<Pose> poses{{3.1, 3.2, 0.45, 0, 0, 2}, {7.3, 3.1, 0.35}};
+  for (Engine* engine : {&flat, &solid}) {
+    const auto score_of = [&](const Sensor& sensor) { return engine->score(poses, sensor).mi; };
+    Sensor camera = Sensor::d435();
+    const auto expect_as_made = [&] {
+      EXPECT_EQ(score_of(camera),
+                score_of(Sensor::pinhole(camera.beams, camera.rings, camera.fov, camera.vfov, camera.range)));
+    };
+    camera.beams = 32;
+    expect_as_made();
+    camera.rings = 96;  // as many pixels as at first
+    expect_as_made();
+    camera.fov = 0.2;
+    expect_as_made();
+    camera.vfov = 0.3;
+    expect_as_made();
+
+    Sensor pitched = camera;
+    pitched.mount.pitch = engine == &flat ? 0 : -0.4;
+    camera.elevation = 0.4;
+    EXPECT_TRUE(agree(score_of(camera), score_of(pitched)));
+    camera.fov = 2 * kPi;
+    EXPECT_TRUE(refuses([&] { score_of(camera); }, "below 180"));
+    camera.directions = Sensor::pinhole(3, 1, 1, 1, 1).directions;
+    EXPECT_EQ(beam_directions(camera, engine->map().dimensions()).size(), 3U);
+  }
+}
+
 TEST(Sensor, APinholesBeamsGoThroughItsPixels) {
   const std::vector<Vector3> beams = beam_directions(Sensor::pinhole(4, 2, kPi / 2, kPi / 2, 5), 3);
   ASSERT_EQ(beams.size(), 8U);

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fsmi
-from helpers import ROOT, assert_close, write_octomap
+from helpers import OFFICE, ROOT, assert_close, write_octomap
 
 CASES = ROOT / "tests/cases"
 
@@ -128,3 +128,12 @@ def test_a_depth_limit_ends_each_beam_on_one_plane():
     beams = [[1, 0, 0], [1, 1, 0], [-1, 0, 0]]
     each = [fsmi.score(haze, [0.43, 0.42, 0], directions=[d], range=r) for d, r in zip(beams, [2, math.sqrt(8), 5])]
     assert_close(fsmi.score(haze, [0.43, 0.42, 0], directions=beams, range=5, max_depth=2), sum(each))
+
+
+def test_keywords_change_a_camera_and_say_when_they_cannot():
+    office, pose, camera = fsmi.load_map(OFFICE), (6.7, 8.5, 1.57), fsmi.Sensor.d435()
+    assert fsmi.score(office, pose, camera, beams=32) == pytest.approx(0.894, abs=5e-4)
+    narrow = fsmi.Sensor.pinhole(64, 48, 0.2, camera.vfov, 10)
+    assert fsmi.score(office, pose, pickle.loads(pickle.dumps(camera)), fov=0.2) == fsmi.score(office, pose, narrow)
+    with pytest.warns(UserWarning, match="beams changes nothing"):
+        fsmi.score(office, pose, fsmi.Sensor(directions=[[1, 0, 0]]), beams=32)

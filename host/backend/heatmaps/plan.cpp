@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "model/cancel.hpp"
+
 namespace fsmi::detail {
 
 void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>& beams) {
@@ -10,6 +12,7 @@ void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>&
   const Scan& scan = job.scan;
   beams.clear();
   for (std::size_t i = 0; i < scan.beams(); ++i) {
+    check_cancelled(i);
     HeatmapBeam beam{int(i), 0, 0, job.use(i), {}, {}, {}, 0};
     const auto take = [&](const auto& ray) {
       beam.cells = ray.cells;
@@ -19,12 +22,18 @@ void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>&
                     : take(TreeRay::aim(sensor, scan.fixed_directions[i], scan.rays));
     beams.push_back(beam);
   }
-  std::sort(beams.begin(), beams.end(), [](const HeatmapBeam& a, const HeatmapBeam& b) {
-    return std::tie(a.use.plane, a.index) < std::tie(b.use.plane, b.index);
-  });
+  const auto sort_by = [&beams](const auto& key) {
+    std::size_t comparisons = 0;
+    std::sort(beams.begin(), beams.end(), [&](const HeatmapBeam& a, const HeatmapBeam& b) {
+      check_cancelled(comparisons++);
+      return key(a) < key(b);
+    });
+  };
+  sort_by([](const HeatmapBeam& beam) { return std::tie(beam.use.plane, beam.index); });
   if (job.method != Method::sweep) return;
 
   for (std::size_t i = 0; i < beams.size(); ++i) {
+    check_cancelled(i);
     const Vector3 direction = job.sensor.rotation(scan.directions[beams[i].index]);
     // Rounding must not part the beams of a plane.
     const bool follows = job.uses != nullptr && i > 0 && beams[i].use.plane == beams[i - 1].use.plane;
@@ -32,12 +41,10 @@ void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>&
     beams[i].sweep = ray.across;
     beams[i].in_sheet = ray.in_sheet;
   }
-  const auto lines_of = [](const HeatmapBeam& beam) {
+  sort_by([](const HeatmapBeam& beam) {
     return std::tie(beam.sweep.lines.mirror, beam.sweep.lines.slope, beam.in_sheet.lines.mirror,
                     beam.in_sheet.lines.slope, beam.index);
-  };
-  std::sort(beams.begin(), beams.end(),
-            [&](const HeatmapBeam& a, const HeatmapBeam& b) { return lines_of(a) < lines_of(b); });
+  });
 }
 
 int assign_slots(HeatmapBeam* beams, std::size_t count) {

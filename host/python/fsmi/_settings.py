@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -65,7 +66,8 @@ class Sensor:
 
     `subset` keeps that many beams, drawn by `seed`. `mount` is x, y, z, roll, pitch, yaw on the robot; see
     from_optical. `elevation` is that of the middle of `vfov`. `range` is along each beam, and a `max_depth` other
-    than 0 also ends beams that far ahead, as a depth camera does.
+    than 0 also ends beams that far ahead, as a depth camera does. `image` is set by `pinhole`, to keep the sensor
+    a camera when its beams, rings, fov, vfov or elevation are changed.
     """
 
     beams: int = 360
@@ -79,6 +81,7 @@ class Sensor:
     mount: Sequence[float] = (0, 0, 0, 0, 0, 0)
     elevation: float = 0
     max_depth: float = 0
+    image: tuple[int, int, float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.directions is not None:
@@ -90,7 +93,8 @@ class Sensor:
     @staticmethod
     def pinhole(columns: int, rows: int, fov: float, vfov: float, range: float) -> Sensor:
         """A depth camera that looks along x, with a beam through the centre of each pixel, or on a grid each column."""
-        return Sensor(columns, fov, range, rows, vfov, _core.pinhole(columns, rows, fov, vfov))
+        image = (columns, rows, fov, vfov)
+        return Sensor(columns, fov, range, rows, vfov, _core.pinhole(*image), image=image)
 
     @staticmethod
     def ust10lx() -> Sensor:
@@ -195,7 +199,20 @@ def take(kind: type[Settings], given: Settings | None, keywords: dict[str, Any])
     if given is not None and not isinstance(given, kind):
         raise TypeError(f"expected a {kind.__name__}, not {type(given).__name__}")
     changes = {name: keywords.pop(name) for name in kind.__dataclass_fields__ if name in keywords}
-    return kind(**changes) if given is None else dataclasses.replace(given, **changes)
+    settings = kind(**changes) if given is None else dataclasses.replace(given, **changes)
+    if isinstance(settings, Sensor) and settings.directions is not None:
+        _warn_of_idle_keywords(settings, changes)
+    return settings
+
+
+def _warn_of_idle_keywords(listed: Sensor, keywords: dict[str, Any]) -> None:
+    if listed.image is not None and "directions" not in keywords:
+        return
+    # Beams and rings can say that a list is rows of an image.
+    is_image = listed.beams * listed.rings == len(np.asarray(listed.directions))
+    for name in ("fov", "vfov", "elevation") if is_image else ("beams", "rings", "fov", "vfov", "elevation"):
+        if name in keywords:
+            warnings.warn(f"{name} changes nothing, since the sensor is a list of directions", stacklevel=2)
 
 
 def take_all(kind: type[Settings], given: Settings | None, keywords: dict[str, Any]) -> Settings:
