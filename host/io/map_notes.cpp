@@ -21,7 +21,7 @@ std::vector<std::string> map_notes(const Map& map) {
     }
   } else {
     for (const Leaf& leaf : map.octree().leaves()) {
-      has[int(state_of(leaf.occupancy))] = true;
+      has[int(map.levels().state_of(leaf.occupancy))] = true;
       highest = std::max(highest, leaf.occupancy);
     }
   }

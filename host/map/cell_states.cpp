@@ -1,8 +1,8 @@
 #include "map/cell_states.hpp"
 
 #include "map/boxes.hpp"
+#include "map/common.hpp"
 #include "map/voxel_tree.hpp"
-#include "model/cancel.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -10,11 +10,10 @@ namespace {
 // These read cells that are all within the bounds.
 void read_inside(const Grid& grid, const CellIndex& first, int stride, int count, CellState* states) {
   // Unless the unknown level could pass for another state, the value alone tells, in a loop that vectorises.
-  const auto unknown = float(grid.levels().unknown);
-  if (stride == 1 && state_of(unknown) == CellState::uncertain) {
+  if (stride == 1 && values_tell_states(grid.levels())) {
     const float* values = &grid.occupancy()[offset_in(grid.bounds(), first.x, first.y)];
-    std::transform(values, values + count, states, [unknown](float value) {
-      return value == unknown ? CellState::unknown : state_of(value);
+    std::transform(values, values + count, states, [levels = grid.levels()](float value) {
+      return value == float(levels.unknown) ? CellState::unknown : levels.state_of(value);
     });
     return;
   }
@@ -22,13 +21,13 @@ void read_inside(const Grid& grid, const CellIndex& first, int stride, int count
 }
 
 void read_inside(const Octree& octree, const CellIndex& first, int stride, int count, CellState* states) {
-  const TreeView tree = VoxelTree::of(octree).view();
-  const auto unknown = float(octree.levels().unknown);
+  const VoxelTree& source = VoxelTree::states_of(octree);
+  const TreeView tree = source.view();
   for (int i = 0; i < count;) {
     const int x = first.x - tree.origin[0] + i * stride;
     const Region region = tree.region_at(x, first.y - tree.origin[1], first.z - tree.origin[2], 0);
     const int cells = (x & -(1 << region.level)) + (region.cubes << region.level) - x;
-    const CellState state = region.occupancy == unknown ? CellState::unknown : state_of(region.occupancy);
+    const CellState state = source.state_of(region.occupancy);
     for (const int end = lesser(count, i + (stride == 1 ? cells : divide_up(cells, stride))); i < end; ++i)
       states[i] = state;
   }
@@ -39,7 +38,7 @@ void read_inside(const Octree& octree, const CellIndex& first, int stride, int c
 void read_states(const Map& map, const CellIndex& first, int stride, int count, CellState* states) {
   check_cancelled();
   const Box bounds = map.bounds();
-  std::fill_n(states, count, map.state({bounds.x - 1, bounds.y}));
+  std::fill_n(states, count, map.levels().state_outside());
   const Box inside = intersection({first.x, first.y, (count - 1) * stride + 1, 1, first.z, 1}, bounds);
   if (inside.empty()) return;
   const int begin = divide_up(inside.x - first.x, stride);

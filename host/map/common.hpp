@@ -38,6 +38,18 @@ inline bool is_finite(const Pose& pose) {
          std::isfinite(pose.roll) && std::isfinite(pose.pitch) && std::isfinite(pose.yaw);
 }
 
+inline bool unknown_shares_its_level(const Levels& levels) {
+  return float(levels.unknown) == float(levels.free) || float(levels.unknown) == float(levels.occupied);
+}
+
+/// Whether a grid's probabilities alone tell which cells are unknown.
+inline bool values_tell_states(const Levels& levels) {
+  return state_of(float(levels.unknown)) == CellState::uncertain && !unknown_shares_its_level(levels);
+}
+
+/// As maps store it.
+inline float outside_level(const Levels& levels) { return float(levels.outside.value_or(levels.unknown)); }
+
 /// NaN becomes `unknown`, and -0 becomes 0, since tables are indexed by a float's bits.
 inline float canonical(float occupancy, const Levels& levels) {
   return (std::isnan(occupancy) ? float(levels.unknown) : occupancy) + 0.0F;

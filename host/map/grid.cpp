@@ -25,8 +25,8 @@ std::vector<float> checked(std::vector<float> occupancy, const Levels& levels) {
 /// Which of these probabilities mean unknown; nothing if the unknown level tells that by itself.
 std::vector<bool> unknown_among(const std::vector<float>& occupancy, const Levels& levels) {
   const auto level = float(levels.unknown);
-  if (state_of(level) == CellState::uncertain) return {};
-  const bool its_own = level != float(levels.free) && level != float(levels.occupied);
+  if (detail::values_tell_states(levels)) return {};
+  const bool its_own = !detail::unknown_shares_its_level(levels);
   std::vector<bool> unknown(occupancy.size());
   for (std::size_t i = 0; i < occupancy.size(); ++i)
     unknown[i] = std::isnan(occupancy[i]) || (its_own && occupancy[i] == level);

@@ -2,6 +2,7 @@
 
 #include "map/boxes.hpp"
 #include "map/common.hpp"
+#include "map/voxel_tree.hpp"
 
 namespace fsmi {
 namespace {
@@ -43,10 +44,9 @@ float Map::at(const CellIndex& cell) const {
 
 CellState Map::state(const CellIndex& cell) const {
   if (dimensions() == 2) return grid().state(cell.x, cell.y);
-  if (!detail::contains(bounds(), cell))
-    return levels().outside > kOccupiedAbove ? CellState::occupied : CellState::unknown;
-  const float occupancy = at(cell);
-  return occupancy == float(levels().unknown) ? CellState::unknown : state_of(occupancy);
+  if (!detail::contains(bounds(), cell)) return levels().state_outside();
+  const detail::VoxelTree& states = detail::VoxelTree::states_of(octree());
+  return states.state_of(states.at(cell));
 }
 
 Pose Map::centre(const CellIndex& cell) const {

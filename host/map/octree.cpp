@@ -36,30 +36,45 @@ Box checked_bounds(const std::vector<Leaf>& leaves) {
 Octree::Octree(double resolution, const std::vector<Leaf>& leaves, const Levels& levels)
     : resolution_(resolution), levels_(levels) {
   detail::validate(levels, resolution);
-  tree_ = std::make_shared<detail::VoxelTree>(checked_bounds(leaves), leaves, levels);
+  build(checked_bounds(leaves), leaves);
+}
+
+void Octree::build(const Box& bounds, const std::vector<Leaf>& leaves) {
+  auto tree = std::make_shared<detail::VoxelTree>(bounds, leaves, levels_);
+  if (detail::unknown_shares_its_level(levels_)) {
+    Levels apart = levels_;
+    apart.unknown = 0x1.23456p-100;  // no map has this probability
+    states_ = std::make_shared<detail::VoxelTree>(bounds, leaves, apart);
+  }
+  tree_ = std::move(tree);
 }
 
 Box Octree::bounds() const { return tree_->bounds(); }
 
 float Octree::at(const CellIndex& voxel) const { return tree_->at(voxel); }
 
-std::vector<Leaf> Octree::leaves() const { return tree_->leaves(); }
+std::vector<Leaf> Octree::leaves() const { return detail::VoxelTree::states_of(*this).leaves(); }
 
-std::size_t Octree::memory_bytes() const { return tree_->memory_bytes(); }
+std::size_t Octree::memory_bytes() const {
+  return tree_->memory_bytes() + (states_ ? states_->memory_bytes() : 0);
+}
 
 Box Octree::set(const std::vector<Leaf>& leaves) {
   const Box region = checked_bounds(leaves);
   if (region.empty()) return region;
   if (detail::contains(bounds(), region)) {
+    detail::unshared(tree_).reserve(leaves, region);
+    if (states_) detail::unshared(states_).reserve(leaves, region);
     const detail::Uncancellable in_place;
-    detail::unshared(tree_).write(leaves, region);
+    tree_->write(leaves, region);
+    if (states_) states_->write(leaves, region);
     return region;
   }
-  std::vector<Leaf> all = tree_->leaves();
+  std::vector<Leaf> all = this->leaves();
   all.insert(all.end(), leaves.begin(), leaves.end());
-  tree_ = std::make_shared<detail::VoxelTree>(detail::hull(bounds(), region), all, levels_);
+  build(detail::hull(bounds(), region), all);
   // The voxels that the bounds have taken in turn from outside to unknown.
-  return levels_.outside.value_or(levels_.unknown) == levels_.unknown ? region : bounds();
+  return detail::outside_level(levels_) == float(levels_.unknown) ? region : bounds();
 }
 
 Clamps guess_clamps(float lowest_leaf, float highest_leaf) {

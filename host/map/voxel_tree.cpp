@@ -20,6 +20,7 @@ VoxelTree::VoxelTree(const Box& bounds, const std::vector<Leaf>& leaves, const L
   lay_out_blocks(leaves.size());
   blocks_.assign(top_.size(), bit_cast<Entry>(canonical(NAN, levels)));
   cubes_.resize(8 * top_.size());
+  least_cubes_.resize(top_.width);
   nodes_.reserve(6 * leaves.size());
   prefer_huge_pages(nodes_.data(), nodes_.capacity() * sizeof(Entry));
   write(leaves, bounds);
@@ -63,7 +64,7 @@ TreeView VoxelTree::view() const {
           {origin_.x, origin_.y, origin_.z},
           {low.x, low.y, low.z},
           {low.x + bounds_.width - 1, low.y + bounds_.height - 1, low.z + bounds_.depth - 1},
-          canonical(float(levels_.outside.value_or(levels_.unknown)), levels_)};
+          canonical(outside_level(levels_), levels_)};
 }
 
 float VoxelTree::at(const CellIndex& voxel) const {
@@ -74,6 +75,16 @@ float VoxelTree::at(const CellIndex& voxel) const {
 
 std::size_t VoxelTree::memory_bytes() const {
   return (blocks_.size() + nodes_.size()) * sizeof(Entry) + cubes_.size();
+}
+
+void VoxelTree::reserve(const std::vector<Leaf>& leaves, const Box& region) {
+  const int depth = block_level_ / 2;
+  const double nodes_in_block = (std::pow(kNodeEntries, depth) - 1) / (kNodeEntries - 1);
+  const auto added = std::size_t(
+      std::min(double(leaves.size()) * depth, double(blocks_under(region).size()) * nodes_in_block));
+  const std::size_t entries = nodes_.size() + added * kNodeEntries;
+  if (entries > nodes_.capacity()) nodes_.reserve(entries + nodes_.size() / 2);
+  spare_nodes_.reserve(nodes_.capacity() / kNodeEntries);
 }
 
 void VoxelTree::write(const std::vector<Leaf>& leaves, const Box& region) {
@@ -163,7 +174,6 @@ Entry VoxelTree::merged(Entry entry) {
 // A block's cube is one larger than the least cube of the seven equal blocks ahead of it.
 void VoxelTree::compute_cubes(const Box& changed_blocks) {
   const Box box = intersection(grown(changed_blocks, kLargestCube), top_);
-  std::vector<std::uint8_t> column(top_.width);  // the least cube of the three blocks ahead in y and z
   for (int octant = 0; octant < 8 && !box.empty(); ++octant) {
     const int step[] = {(octant & 1) != 0 ? -1 : 1, (octant & 2) != 0 ? -1 : 1, (octant & 4) != 0 ? -1 : 1};
     std::uint8_t* cubes = &cubes_[octant * top_.size()];
@@ -175,7 +185,7 @@ void VoxelTree::compute_cubes(const Box& changed_blocks) {
         const std::size_t row = offset_in(top_, 0, y, z);
         const int width = top_.width;
         const Entry* own = &blocks_[row];
-        std::uint8_t* least = column.data();
+        std::uint8_t* least = least_cubes_.data();
         // Beams are stopped at the bounds anyway, so nothing beyond them limits a cube.
         std::fill_n(least, width, kLargestCube - 1);
         for (const CellIndex& ahead : {CellIndex{0, y + step[1], z}, CellIndex{0, y, z + step[2]},

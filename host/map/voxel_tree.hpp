@@ -15,12 +15,22 @@ class VoxelTree {
 
   static const VoxelTree& of(const Octree& octree) { return *octree.tree_; }
 
+  /// The tree whose values tell each voxel's state, by `state_of`. It is nearly always the same one.
+  static const VoxelTree& states_of(const Octree& octree) {
+    return octree.states_ ? *octree.states_ : *octree.tree_;
+  }
+  CellState state_of(float occupancy) const {
+    return occupancy == float(levels_.unknown) ? CellState::unknown : levels_.state_of(occupancy);
+  }
+
   TreeView view() const;
   const Box& bounds() const { return bounds_; }
   float at(const CellIndex& voxel) const;
   std::vector<Leaf> leaves() const;
   std::size_t memory_bytes() const;
 
+  /// Allocates all that the same call of `write` may need, so that it cannot fail half way.
+  void reserve(const std::vector<Leaf>& leaves, const Box& region);
   /// Writes leaves that lie in `region`, which lies within the bounds.
   void write(const std::vector<Leaf>& leaves, const Box& region);
 
@@ -55,6 +65,7 @@ class VoxelTree {
   std::vector<std::uint8_t> cubes_;
   std::vector<Entry> nodes_;
   std::vector<Entry> spare_nodes_;
+  std::vector<std::uint8_t> least_cubes_;  ///< for a row of blocks: of the three ahead in y and z
 };
 
 }  // namespace fsmi::detail

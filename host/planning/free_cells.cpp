@@ -23,7 +23,7 @@ std::vector<Pose> free_poses(const Map& map, int stride) {
   if (map.dimensions() == 3) {
     boxes.clear();
     for (const auto& [corner, level, occupancy] : map.octree().leaves())
-      if (occupancy < kFreeBelow)
+      if (map.levels().state_of(occupancy) == CellState::free)
         boxes.push_back({corner.x, corner.y, 1 << level, 1 << level, corner.z, 1 << level});
   }
   double most = 0;

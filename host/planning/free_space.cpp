@@ -36,7 +36,7 @@ std::vector<Cluster> free_clusters(const Octree& octree) {
   constexpr int kBlockLevel = 7;
   std::map<std::tuple<int, int, int>, Cluster> blocks;
   for (const auto& [corner, level, occupancy] : octree.leaves()) {
-    if (occupancy >= kFreeBelow) continue;
+    if (octree.levels().state_of(occupancy) != CellState::free) continue;
     const Box leaf{corner.x, corner.y, 1 << level, 1 << level, corner.z, 1 << level};
     Cluster& block = blocks[{corner.x >> kBlockLevel, corner.y >> kBlockLevel, corner.z >> kBlockLevel}];
     block = {hull(block.box, leaf), block.volume + double(leaf.size())};

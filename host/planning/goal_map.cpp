@@ -217,7 +217,7 @@ Map goal_map(const Map& map, const Box& from, double sight, const GoalOptions& o
                  [&](CellState state) { return levels[int(state)]; });
   // A user who has made the outside certain has nothing to learn there.
   const bool open = corners.empty() && options.mask.empty() &&
-                    map.state({bounds.x - 1, bounds.y}) == CellState::unknown && map.levels().outside != 0.0;
+                    map.levels().state_outside() == CellState::unknown && map.levels().outside != 0.0;
   return placed_like(map, box, std::move(occupancy), {0, 1, 0.5, open ? unknown : 1});
 }
 

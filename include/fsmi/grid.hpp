@@ -41,14 +41,13 @@ class Grid {
   }
 
   /// Unknown cells are those given as NaN or -1, or as the unknown level's own probability unless another
-  /// state has that level too. The outside is unknown, unless its level is set above kOccupiedAbove.
+  /// state has that level too.
   CellState state(int x, int y) const {
-    if (x < 0 || y < 0 || x >= width() || y >= height())
-      return levels_.outside > kOccupiedAbove ? CellState::occupied : CellState::unknown;
+    if (x < 0 || y < 0 || x >= width() || y >= height()) return levels_.state_outside();
     const std::size_t index = std::size_t(y) * width() + x;
     const float value = occupancy()[index];
     const bool is_unknown = value == float(levels_.unknown) && (!unknown_ || (*unknown_)[index]);
-    return is_unknown ? CellState::unknown : state_of(value);
+    return is_unknown ? CellState::unknown : levels_.state_of(value);
   }
 
   /// The world position of a cell's centre, and the cell under a world position.

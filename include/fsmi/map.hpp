@@ -26,7 +26,7 @@ class Map {
   const Levels& levels() const;
   Box bounds() const;
   float at(const CellIndex& cell) const;
-  /// As Grid::state. In an octree, every voxel at the unknown level is unknown.
+  /// As Grid::state.
   CellState state(const CellIndex& cell) const;
   bool is_free(const CellIndex& cell) const { return state(cell) == CellState::free; }
   /// The world position of a cell's centre, and the cell under a world position.
@@ -45,8 +45,8 @@ struct CellCounts {
 
 CellCounts count_cells(const Map& map);
 
-/// A box around the cells in which two versions of a map differ; empty if there are none.
-/// Both need the same resolution and outside level, and grids the same size and origin.
+/// A box around the cells in which two versions of a map differ, in probability or state; empty if there are
+/// none. Both need the same resolution and outside level, and grids the same size and origin.
 Box changed_cells(const Map& before, const Map& after);
 
 }  // namespace fsmi

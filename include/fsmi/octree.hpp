@@ -56,9 +56,13 @@ class Octree {
  private:
   friend class detail::VoxelTree;
 
+  void build(const Box& bounds, const std::vector<Leaf>& leaves);
+
   double resolution_;
   Levels levels_;
   std::shared_ptr<detail::VoxelTree> tree_;
+  /// If free or occupied voxels have the unknown level: the same, with another value for the unknown ones.
+  std::shared_ptr<detail::VoxelTree> states_;
 };
 
 /// The log-odds beyond which a mapper takes no leaf. These are those of the OctoMap library.

@@ -37,6 +37,31 @@ TEST(Goals, AreAtTheOpeningWhateverTheResolutionAndLevels) {
   }
 }
 
+TEST(Goals, AreTheSameForAnyLevelsInGridsAndOctrees) {
+  const auto goals_for = [](const Levels& levels, double opening, int dimensions) {
+    const Grid flat = hall(0, opening, 0.25);
+    std::vector<std::int8_t> cells;
+    for (int z = 0; z < (dimensions == 2 ? 1 : 8); ++z)
+      for (const float cell : flat.occupancy()) cells.push_back(cell == 1 || z == 1 || z == 7 ? 100 : 0);
+    const Map map = dimensions == 2
+                        ? Map(Grid(flat.info(), cells, levels))
+                        : Octree::from_array({flat.width(), flat.height(), 8, 0.25}, cells, levels);
+    const Goals goals = Engine(map).goals({5, 1.5, 1.1});
+    const Goal best = goals.done() ? Goal() : goals.goals[0];
+    return std::tuple(goals.outcome, best.pose.x, best.pose.y, best.pose.z, best.worth);
+  };
+  for (const int dimensions : {2, 3}) {
+    for (const double opening : {0, 2}) {
+      const auto expected = goals_for({}, opening, dimensions);
+      EXPECT_EQ(std::get<Outcome>(expected), opening > 0 ? Outcome::exploring : Outcome::explored);
+      for (const Levels& levels : {Levels{0, 0.65}, {0.3}, {0.5}, {0, 0.5}, {0, 1, 0}, {0, 1, 1}, {0.7, 0.2}})
+        EXPECT_EQ(goals_for(levels, opening, dimensions), expected)
+            << dimensions << "D: " << levels.free << ", " << levels.occupied << ", " << levels.unknown;
+    }
+    EXPECT_TRUE(refuses([&] { goals_for({0.4, 0.4}, 2, dimensions); }, "both 0.4"));
+  }
+}
+
 TEST(Goals, FollowTheGridsOriginAndYaw) {
   const Grid turned = hall(0, 2, 0.1, planar_pose(5e5, -4e6, 2));
   const Goal plain = Engine(hall(0, 2)).goals({5.05, 1.55}, {31, 1}).goals.at(0);

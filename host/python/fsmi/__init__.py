@@ -33,7 +33,7 @@ from ._system import Device, SystemInfo, system_info
 __version__: str = _core.version
 
 FREE_BELOW: float = _core.free_below
-"""A known cell is free if its occupancy is below this."""
+"""A known cell is free if its occupancy is below this, or at the map's free level."""
 
 __all__ = [
     "FREE_BELOW", "BeamBatch", "Box", "Cancelled", "CellCounts", "Device", "DeviceError", "Engine", "Error",

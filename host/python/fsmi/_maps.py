@@ -139,7 +139,7 @@ class Grid(Map):
 
     @property
     def free(self) -> NDArray[np.bool_]:
-        """Whether each cell is free: below FREE_BELOW, and not unknown."""
+        """Whether each cell is free: at the free level or below FREE_BELOW, and not unknown."""
         free: NDArray[np.bool_] = self._map.states() == _FREE
         return free
 
