@@ -60,6 +60,8 @@ inline bool contains(const Box& outer, const Box& inner) {
   return both.width == inner.width && both.height == inner.height && both.depth == inner.depth;
 }
 
+inline bool are_equal(const Box& a, const Box& b) { return contains(a, b) && contains(b, a); }
+
 inline bool contains(const Box& box, const CellIndex& cell) { return contains(box, box_of(cell)); }
 
 /// Where a cell of the box is in an array of the box, x running fastest.

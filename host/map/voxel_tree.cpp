@@ -18,7 +18,7 @@ constexpr int kGroupStarts[] = {0, 2, 8, 10, 32, 34, 40, 42};
 VoxelTree::VoxelTree(const Box& bounds, const std::vector<Leaf>& leaves, const Levels& levels)
     : bounds_(bounds), levels_(levels) {
   lay_out_blocks(leaves.size());
-  blocks_.assign(top_.size(), bit_cast<Entry>(canonical(NAN, levels)));
+  blocks_.assign(top_.size(), unknown());
   cubes_.resize(8 * top_.size());
   least_cubes_.resize(top_.width);
   nodes_.reserve(6 * leaves.size());

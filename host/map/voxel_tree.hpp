@@ -25,6 +25,7 @@ class VoxelTree {
 
   TreeView view() const;
   const Box& bounds() const { return bounds_; }
+  Entry unknown() const { return bit_cast<Entry>(float(levels_.unknown) + 0.0F); }
   float at(const CellIndex& voxel) const;
   std::vector<Leaf> leaves() const;
   std::size_t memory_bytes() const;
