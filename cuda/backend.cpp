@@ -73,11 +73,13 @@ class CudaBackend final : public MapBackend {
     heatmaps_.compute(job, map);
   }
 
-  void updated(const Box& changed) override {
+  void updated(const Box& changed) noexcept override {
     map_.updated(changed);
     resident_.updated(changed);
     if (host_) host_->updated(changed);
   }
+
+  void replaced() noexcept override { resident_.replaced(); }
 
   double kernel_seconds() const override { return session_.kernel_seconds(); }
 

@@ -17,6 +17,7 @@ class ResidentMap {
   /// How much device memory the map needs.
   std::size_t bytes() const;
   void updated(const Box& changed);
+  void replaced() { tree_bounds_.reset(); }
   /// Frees the memory, for a map that has outgrown it.
   void release();
 

@@ -47,7 +47,9 @@ class MapBackend {
   /// The k best of `score`.
   virtual std::vector<Ranked> best(const Scan& scan, const Frame* frames, std::size_t count, std::size_t k);
   /// The map has changed within `changed`.
-  virtual void updated(const Box& /*changed*/) {}
+  virtual void updated(const Box& /*changed*/) noexcept {}
+  /// The map is another object of the same size, so an octree's arrays may differ where its voxels do not.
+  virtual void replaced() noexcept {}
   virtual double kernel_seconds() const { return 0; }
   /// What one beam may take, before anything has been timed. It is infinite for work that a GPU would leave
   /// to the CPU.

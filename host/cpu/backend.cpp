@@ -35,7 +35,7 @@ class CpuBackend final : public MapBackend {
     poses_.shares(scan, frame, shares);
   }
   void heatmap(const HeatmapJob& job) override { heatmaps_.compute(job); }
-  void updated(const Box& changed) override { map_.updated(changed); }
+  void updated(const Box& changed) noexcept override { map_.updated(changed); }
   double guess_seconds(Work work) const override {
     return guess_core_seconds(work, map_.map().dimensions(), tables_.noise.reach()) / threads_;
   }

@@ -3,6 +3,7 @@
 #include "engine/heatmaps/maker.hpp"
 #include "engine/heatmaps/refresh.hpp"
 #include "engine/scan_cache.hpp"
+#include "map/changes.hpp"
 #include "model/validate.hpp"
 #include "planning/scorer.hpp"
 
@@ -25,18 +26,6 @@ struct Parts {
 };
 
 }  // namespace detail
-
-namespace {
-
-bool lie_alike(const Map& a, const Map& b) {
-  const auto layout = [](const Grid& grid) {
-    const auto& [width, height, resolution, origin] = grid.info();
-    return std::tuple(width, height, resolution, origin.x, origin.y, origin.yaw, grid.outside());
-  };
-  return a.dimensions() == 2 && b.dimensions() == 2 && layout(a.grid()) == layout(b.grid());
-}
-
-}  // namespace
 
 struct Engine::State final : detail::Scorer {
  public:
@@ -107,25 +96,32 @@ struct Engine::State final : detail::Scorer {
   template <class Change>
   Box update(Change change) {
     const Box changed = change(map_);
-    if (changed.empty()) return changed;
-    parts_->heatmaps.updated(changed);
-    parts_->dispatch.backend().updated(changed);
+    updated(changed);
     return changed;
   }
 
-  /// Returns a box around what has changed, or nothing if the cells no longer lie where they did.
-  std::optional<Box> follow(Map next) {
-    if (lie_alike(map_, next))
-      return update([&](Map& map) { return changed_cells(std::exchange(map, next), next); });
-    std::swap(map_, next);
-    try {
-      const auto old = std::exchange(parts_, std::make_unique<detail::Parts>(map_, options_, choice_));
-      earlier_kernel_seconds_ += old->dispatch.backend().kernel_seconds();
-    } catch (...) {
+  /// Takes the next map and calls then(). `changed` is around the cells that differ, if the two can be
+  /// compared. If anything throws, the last map is put back.
+  template <class Then>
+  void follow(Map next, const std::optional<Box>& changed, const Then& then) {
+    const bool keeps_parts = changed && detail::are_equal(map_.bounds(), next.bounds());
+    const auto swap_maps = [&] {
       std::swap(map_, next);
+      if (!keeps_parts) return;
+      parts_->dispatch.backend().replaced();
+      updated(*changed);
+    };
+    std::unique_ptr<detail::Parts> old;
+    swap_maps();
+    try {
+      if (!keeps_parts) old = std::exchange(parts_, std::make_unique<detail::Parts>(map_, options_, choice_));
+      then();
+    } catch (...) {
+      if (old) parts_ = std::move(old);
+      swap_maps();
       throw;
     }
-    return {};
+    if (old) earlier_kernel_seconds_ += old->dispatch.backend().kernel_seconds();
   }
 
   double kernel_seconds() const {
@@ -133,6 +129,12 @@ struct Engine::State final : detail::Scorer {
   }
 
  private:
+  void updated(const Box& changed) noexcept {
+    if (changed.empty()) return;
+    parts_->heatmaps.updated(changed);
+    parts_->dispatch.backend().updated(changed);
+  }
+
   Map map_;
   Options options_;
   detail::BackendChoice choice_;
@@ -217,15 +219,24 @@ Box Engine::update(const std::vector<Leaf>& leaves) {
   return state_->update([&](Map& map) { return map.octree().set(leaves); });
 }
 
-void Engine::follow(Map map) { state_->follow(std::move(map)); }
+void Engine::follow(Map map) {
+  std::optional<Box> changed;
+  if (detail::are_comparable(this->map(), map) && detail::are_equal(this->map().bounds(), map.bounds()))
+    changed = changed_cells(this->map(), map);
+  state_->follow(std::move(map), changed, [] {});
+}
 
 void Engine::follow(Map map, Heatmap& heatmap) {
   const HeatmapOptions moved = detail::options_on(map, heatmap, this->map());
-  if (const std::optional<Box> changed = state_->follow(std::move(map))) {
-    refresh(heatmap, *changed);
-  } else {
+  // An octree that has grown still has its voxels where they were, and so may a window.
+  std::optional<Box> changed;
+  if (detail::are_comparable(this->map(), map) &&
+      (moved.window || detail::are_equal(this->map().bounds(), map.bounds())))
+    changed = changed_cells(this->map(), map);
+  state_->follow(std::move(map), changed, [&] {
+    if (changed) return refresh(heatmap, *changed);
     heatmap = this->heatmap(heatmap.sensor, moved);
-  }
+  });
 }
 
 Heatmap heatmap(const Map& map, const Sensor& sensor, const Options& options) {

@@ -24,18 +24,15 @@ void Explorer::restart() { sent_.reset(); }
 
 bool Explorer::step(Engine& engine, const Pose& robot, double seconds) {
   detail::require(std::isfinite(seconds), "the time must be finite, not ", seconds);
-  const auto plan = [&] {
-    GoalOptions options = options_;
-    options.avoid.insert(options.avoid.end(), dropped_.begin(), dropped_.end());
-    return engine.goals(robot, sensor_, options);
-  };
+  GoalOptions options = options_;
+  options.avoid.insert(options.avoid.end(), dropped_.begin(), dropped_.end());
   const auto follows_on = [&](const Goal& goal) {
     // The nearer the robot gets, the more exact the goal has to be.
     return sent_ && detail::distance_in(engine.map(), goal.pose, *sent_) <= goal.distance / 4 &&
            (is_full_circle(sensor_) || faces_alike(goal.pose, *sent_));
   };
 
-  Goals goals = plan();
+  Goals goals = engine.goals(robot, sensor_, options);
   if (sent_ && !goals.done()) {
     const Goal& best = goals.goals.front();
     // A goal that flickers must not hide a robot that is stuck, so a new goal counts only if the robot has
@@ -46,9 +43,10 @@ bool Explorer::step(Engine& engine, const Pose& robot, double seconds) {
     if (advanced || seconds < progress_.seconds) {  // a simulator's clock can start again
       progress_ = {robot, seconds, best.distance};
     } else if (seconds - progress_.seconds > patience_) {
+      options.avoid.push_back(*sent_);
+      goals = engine.goals(robot, sensor_, options);  // first, since it may throw
       dropped_.push_back(*sent_);
       sent_.reset();
-      goals = plan();
     }
   }
   const bool was_exploring = !goals_.done();

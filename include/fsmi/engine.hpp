@@ -22,6 +22,7 @@ struct Scores {
 
 /// A map, prepared once and kept on its back end for many queries.
 /// One thread at a time may use an engine. Engines are independent, even when made from one map.
+/// A call that throws leaves the engine as it was.
 class Engine {
  public:
   explicit Engine(Map map, const Options& options = {});
@@ -88,7 +89,7 @@ class Engine {
   /// none of those, only the cells that differ cost anything.
   void follow(Map map);
   /// The same, and keeps a heat map of the last map current. One of the whole map stays so, and a window
-  /// keeps its place in the world while any of that is on the map. After a failure, make a new heat map.
+  /// keeps its place in the world while any of that is on the map. A failure changes neither.
   void follow(Map map, Heatmap& heatmap);
 
   /// Seconds that the GPU has spent in kernels since the engine was made; 0 on other back ends.

@@ -14,7 +14,7 @@ class Explorer {
   explicit Explorer(Sensor sensor = {}, GoalOptions options = {}, double patience = kPatience);
 
   /// Call it about once a second, on any clock. Returns whether the robot must be given a new goal, or be
-  /// stopped because exploration is done. A call that throws leaves the goals as they were.
+  /// stopped because exploration is done. A call that throws changes nothing.
   bool step(Engine& engine, const Pose& robot, double seconds);
 
   /// As of the last step.

@@ -183,6 +183,23 @@ TEST_P(Agreement, AnEngineThatFollowsItsMap) {
   });
 }
 
+TEST_P(Agreement, AnEngineThatFollowsItsOctree) {
+  Random random(3);
+  const Sensor sensor{7, 2 * kPi, 1, 2};
+  std::vector<Leaf> leaves{{{-16, -16, -16}, 0, NAN}, {{16, 16, 16}, 0, NAN}};
+  Engine engine(Octree(0.1, leaves), options({}));
+  for (const int added : {60, 0, 2, 40}) {
+    // At the front, so that the same voxels get other nodes.
+    for (const Leaf& leaf : random.leaves(8, added)) leaves.insert(leaves.begin(), leaf);
+    engine.follow(Octree(0.1, leaves));
+    for (int updates = 0; updates < 2; ++updates) {
+      const std::vector<Pose> poses = random.poses(engine.map(), 8);
+      EXPECT_TRUE(agree(engine.score(poses, sensor).mi, expected_scores(engine.map(), poses, sensor, {})));
+      engine.update(random.leaves(8, 1));
+    }
+  }
+}
+
 TEST_P(Agreement, PosesFarAway) {
   Random random(1);
   const std::vector<Pose> poses{{1e300, -1e300, 1e18, 1e300, 1e300, 1e300}, {-3e7, 0, 0}, {0, 2e9, -2e9}};

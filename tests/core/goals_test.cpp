@@ -186,6 +186,17 @@ TEST(Explorer, KeepsAGoalWhileThereIsProgressAndThenDropsIt) {
   EXPECT_FALSE(explorer.step(engine, {4.4, 1.5}, 123));
 }
 
+TEST(Explorer, AStepThatThrowsDropsNoGoal) {
+  int plans_left = 2;
+  Options options;
+  options.progress = [&](double fraction) { return fraction < 1 || --plans_left >= 0; };
+  Engine engine(hall(1.5, 1.5), options);
+  Explorer explorer;
+  explorer.step(engine, kLeftOfMiddle, 0);
+  EXPECT_THROW(explorer.step(engine, kLeftOfMiddle, 100), Cancelled) << "in the plan without that goal";
+  EXPECT_TRUE(explorer.dropped().empty());
+}
+
 TEST(Explorer, AFlickeringGoalDoesNotHideAStuckRobot) {
   Engine engine(hall(0, 0));
   Explorer explorer({}, {}, 10);

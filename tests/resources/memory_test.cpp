@@ -10,15 +10,15 @@
 namespace {
 
 std::atomic<std::size_t> allocations{0};
+std::atomic<std::size_t> failing_allocation{0};  ///< counted as `allocations` is
 std::atomic<std::size_t> bytes_held{0};
 std::atomic<std::size_t> most_bytes_held{0};
 
 }  // namespace
 
 __attribute__((noinline)) void* operator new(std::size_t bytes) {
-  void* memory = std::malloc(bytes);
+  void* memory = ++allocations == failing_allocation ? nullptr : std::malloc(bytes);
   if (memory == nullptr) throw std::bad_alloc();
-  ++allocations;
   most_bytes_held = std::max<std::size_t>(most_bytes_held, bytes_held += malloc_usable_size(memory));
   return memory;
 }
@@ -63,6 +63,60 @@ TEST(Memory, AWarmEngineAllocatesNothing) {
   };
   EXPECT_GT(query(), 0U);
   EXPECT_EQ(query(), 0U);
+}
+
+TEST(Memory, ACallThatRunsOutOfItLeavesTheEngineAsItWas) {
+  Random random(5);
+  const Sensor sensor{6, 2 * kPi, 0.6, 2};
+  const std::vector<Leaf> leaves = random.leaves(6, 12);
+  const Grid grids[] = {random.grid(14, 9), random.grid(14, 9), random.grid(8, 11)};
+  const Octree octree(0.1, {{{0, 0, 0}, 3, 0}});
+  const Octree other(0.1, {{{0, 0, 0}, 3, 0}, {{3, 3, 3}, 0, 1}});
+  const std::pair<Map, std::function<void(Engine&, Heatmap&)>> calls[] = {
+      {grids[0], [&](Engine& engine, Heatmap& heatmap) { engine.follow(grids[1], heatmap); }},
+      {grids[0], [&](Engine& engine, Heatmap& heatmap) { engine.follow(grids[2], heatmap); }},
+      {grids[0],
+       [](Engine& engine, Heatmap&) {
+         engine.update({2, 2, 3, 3}, std::vector<float>(9, 1));
+       }},
+      {grids[0],
+       [](Engine& engine, Heatmap&) {
+         engine.best_headings({3, 1, 0.5});
+       }},
+      {octree, [&](Engine& engine, Heatmap& heatmap) { engine.follow(other, heatmap); }},
+      {octree, [&](Engine& engine, Heatmap&) { engine.update(leaves); }},
+      {octree,
+       [](Engine& engine, Heatmap&) {
+         engine.update({{{1, 1, 1}, 0, 1}, {{6, 6, 6}, 0, 1}});
+       }},
+      {octree, [&](Engine& engine, Heatmap&) {
+         engine.score({{0.3, 0.3, 0.3}}, {40}, Overlap::once);
+       }}};
+  for (const auto& [map, call] : calls) {
+    const std::vector<Pose> poses = random.poses(map, 8);
+    const auto answers = [&](Engine& engine) {
+      return std::tuple(engine.score(poses, sensor).mi, engine.score(poses, sensor, Overlap::once).mi,
+                        engine.heatmap(sensor).values);
+    };
+    for (std::size_t nth = 1, made = 1; made >= nth - 1; ++nth) {
+      Engine engine(map, kOneThread);
+      const auto before = answers(engine);
+      Heatmap heatmap = engine.heatmap(sensor);
+      const std::size_t start = allocations;
+      failing_allocation = start + nth;
+      try {
+        call(engine, heatmap);
+        made = allocations - start;
+        failing_allocation = 0;
+        Engine fresh(engine.map(), kOneThread);
+        ASSERT_EQ(answers(engine), answers(fresh));
+      } catch (const std::bad_alloc&) {
+        made = nth;
+        ASSERT_EQ(answers(engine), before) << "allocation " << nth;
+        ASSERT_EQ(heatmap.values, std::get<2>(before));
+      }
+    }
+  }
 }
 
 TEST(Memory, TenThousandUpdatesAndQueriesDoNotGrowIt) {

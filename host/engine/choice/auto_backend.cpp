@@ -48,9 +48,12 @@ class AutoBackend final : public MapBackend {
         [&](MapBackend& side) { side.heatmap(job); });
   }
 
-  void updated(const Box& changed) override {
+  void updated(const Box& changed) noexcept override {
     cpu_->updated(changed);
     if (gpu_) gpu_->updated(changed);
+  }
+  void replaced() noexcept override {
+    if (gpu_) gpu_->replaced();
   }
   double kernel_seconds() const override { return kernel_seconds_; }
 

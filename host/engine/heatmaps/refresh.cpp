@@ -42,7 +42,7 @@ HeatmapOptions options_on(const Map& map, const Heatmap& heatmap, const Map& old
     whole.z = window.z;
     whole.depth = 1;
   }
-  if (contains(window, whole)) return options;
+  if (are_equal(window, whole)) return options;
   Box placed;
   for (int corner = 0; corner < 8; ++corner) {
     const CellIndex cell = map.cell_at(old.centre({window.x + (corner & 1) * (window.width - 1),
