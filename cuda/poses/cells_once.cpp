@@ -76,9 +76,10 @@ bool CellsOnce::compute_batch(const ScanJob& job, std::size_t groups, float scal
   host_sums_.resize(groups + 1);
   stream.clear(sums_.reserve(host_sums_.size()), host_sums_.size());
   const Beams beams = beams_.upload(job, stream);
-  groups_.assign(host_groups_, stream);
-  for (ShareTable table{slots_.data(), size, unsigned(parts), 0, sums_.data() + groups};
+  groups_.assign(host_groups_.data(), host_groups_.size(), stream);
+  for (ShareTable table{slots_.data(), size, unsigned(parts), 0, sums_.data() + groups, 0};
        table.part < table.parts; ++table.part) {
+    table.most_filled += size / 4 * 3;
     stream.clear(table.slots, size);
     raise_shares(job, beams, table, {sums_.data(), beams.beams, scale});
   }

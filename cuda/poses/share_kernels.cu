@@ -33,11 +33,13 @@ class Raiser {
  public:
   FSMI_DEVICE Raiser(const ShareTable& table, float scale) : table_(table), scale_(scale) {}
 
-  FSMI_DEVICE void raise(CellKey key, float share) {
+  /// Returns false if the cell finds no slot.
+  FSMI_DEVICE bool raise(CellKey key, float share) {
     // Four cells in a row share a sector.
     unsigned hash = unsigned(key >> 2) * 0x9E3779B1U + unsigned(key >> 34) * 0x85EBCA6BU;
     hash = (hash ^ hash >> 15) * 0x2C1B3C6DU;
-    if (table_.parts > 1 && (hash ^ hash >> 12) * 0x297A2D39U / 256 % table_.parts != table_.part) return;
+    if (table_.parts > 1 && (hash ^ hash >> 12) * 0x297A2D39U / 256 % table_.parts != table_.part)
+      return true;
     const unsigned long long word =
         key << kShareBits | (bit_cast<unsigned>(share) + (1U << (kDroppedBits - 1))) >> kDroppedBits;
     unsigned slot = __umulhi(hash, table_.size / 4) * 4 + (hash / 256 + unsigned(key)) % 4;
@@ -47,14 +49,15 @@ class Raiser {
         if (found == expected) {
           gained += units_of(word) - units_of(found);
           filled += found == 0 ? 1 : 0;
-          return;
+          return true;
         }
         if (found >> kShareBits != key) break;
-        if (found >= word) return;
+        if (found >= word) return true;
         expected = found;
       }
     }
     filled |= kTableIsFull;
+    return false;
   }
 
   FixedSum gained = 0, filled = 0;
@@ -110,6 +113,12 @@ FSMI_KERNEL raise_shares_kernel(const RaiseShares job, const Slice slice) {
     most_cells = greater(most_cells, __shfl_down_sync(kAllLanes, most_cells, distance));
   const auto longest = int(__shfl_sync(kAllLanes, unsigned(most_cells), 0));
   if (beam.cells == 0) return;
+  // The batch will be done again, and probes of a crowded table could take long enough for a watchdog.
+  const FixedSum filled = *job.table.filled;
+  if (filled > job.table.most_filled) {
+    if (filled < kTableIsFull) atomicAdd(job.table.filled, kTableIsFull);
+    return;
+  }
   scalar::Workspace<float> space = workspace_of(slice, thread);
   const auto g = scalar::load_noise<float, kReach>(job.rules.noise, beam.noise_row, space);
   scalar::Taps<float, kReach> before(g.reach(), space);  // [d]: the hit d cells before cell k
@@ -133,7 +142,7 @@ FSMI_KERNEL raise_shares_kernel(const RaiseShares job, const Slice slice) {
     if (is_uncertain(occupancy)) {
       const CellOf<float> cell = cell_of(job.gains, occupancy);
       const float share = reading * cell.hit_gain + beyond.value * cell.pass_gain;
-      if (share > 0) raiser.raise(key_of(job.cells.places[k * slice.count + thread], frame), share);
+      if (share > 0 && !raiser.raise(key_of(job.cells.places[k * slice.count + thread], frame), share)) break;
     }
     beyond.add(k < beam.cells ? reading : reading * job.rules.clears);
   }
