@@ -4,6 +4,7 @@
 
 #include "engine/test_jobs.hpp"
 #include "fsmi/engine.hpp"
+#include "map/boxes.hpp"
 #include "model/check.hpp"
 
 namespace fsmi {
@@ -47,16 +48,20 @@ void unless_failed(Subject& subject, Test test) {
   }
 }
 
+void note_error(double error, const std::string& job, SelfTest& result) {
+  if (result.jobs++ > 0 && error <= result.worst_error) return;
+  result.worst_error = error;
+  result.worst_job = job;
+}
+
 void compare_with_reference(const TestJob& job, const Model& model, std::vector<Subject>& subjects) {
   const std::vector<double> expected = job.values({model, Backend::reference, subjects[0].options.threads});
   for (Subject& subject : subjects) {
     unless_failed(subject, [&] {
       Options options = subject.options;
       options.model = model;
-      const double error = worst_error(job, job.values(options), expected);
-      if (subject.result.jobs++ > 0 && error <= subject.result.worst_error) return;
-      subject.result.worst_error = error;
-      subject.result.worst_job = text(job.name, ", sigma ", model.sigma, " m");
+      note_error(worst_error(job.values(options), expected, job.floor),
+                 text(job.name, ", sigma ", model.sigma, " m"), subject.result);
     });
   }
 }
@@ -72,37 +77,85 @@ TestJob best_test_job() {
           }};
 }
 
-/// job(engine) returns how many scans it made.
-template <class Job>
-void time_job(const char* name, const Map& map, double beams_in_scan, const Job& job, Subject& subject) {
-  using Clock = std::chrono::steady_clock;
-  Engine engine(map, subject.options);
-  job(engine);
-  double scans = 0;
-  std::chrono::duration<double> taken{};
-  for (const auto start = Clock::now(); taken.count() < 0.1; taken = Clock::now() - start)
-    scans += double(job(engine));
-  subject.result.speeds.push_back({name, scans * beams_in_scan / taken.count()});
-}
+bool is_sound(const SelfTest& result) { return result.failure.empty() && result.worst_error <= 1; }
 
-void time_jobs(Subject& subject) {
-  const auto heatmap = [](const Sensor& sensor, Method method) {
-    return [=](Engine& engine) { return engine.heatmap(sensor, {method}).values.size(); };
-  };
-  const auto scores = [](const Map& map, int count, const Sensor& sensor, Overlap overlap) {
-    return [=, poses = test_poses(map, count)](Engine& engine) {
-      return engine.score(poses, sensor, overlap).mi.size();
-    };
-  };
+/// Heat maps or poses of the size that users have, which take many launches and tiles.
+class LargeJob {
+ public:
+  LargeJob(const char* name, Map map, const Sensor& sensor, Method method)
+      : name_(name), map_(std::move(map)), sensor_(sensor), method_(method) {}
+  LargeJob(const char* name, const Map& map, const Sensor& sensor, int poses, Overlap overlap = Overlap::sum)
+      : name_(name), map_(map), sensor_(sensor), poses_(test_poses(map, poses)), overlap_(overlap) {}
+
+  /// The reference would take minutes, so it checks a sample, and the CPU checks all of a GPU's values.
+  void check_and_time(Subject& subject) const {
+    Engine engine(map_, subject.options);
+    const std::vector<double> all = values(engine);
+    const int stride = map_.dimensions() == 2 ? 53 : 17;
+    Engine reference(map_, {{}, Backend::reference, subject.options.threads});
+    const auto [places, expected] = sample(reference, stride);
+    std::vector<double> sampled;
+    for (const std::size_t place : places) sampled.push_back(all.at(place));
+    double error = worst_error(sampled, expected);
+    if (subject.options.backend == Backend::cuda) {
+      Engine cpu(map_, {{}, Backend::cpu, subject.options.threads});
+      error = std::max(error, worst_error(all, values(cpu)) / 2);  // each has its tolerance
+    }
+    note_error(error, name_, subject.result);
+    if (error <= 1) subject.result.speeds.push_back({name_, beams_per_second(engine)});
+  }
+
+ private:
+  std::vector<double> values(Engine& engine) const {
+    if (!poses_.empty()) return engine.score(poses_, sensor_, overlap_).mi;
+    const std::vector<float> cells = engine.heatmap(sensor_, {method_}).values;
+    return {cells.begin(), cells.end()};
+  }
+
+  /// Every stride-th pose, or cell along each axis: their places among all values, and their own values.
+  std::pair<std::vector<std::size_t>, std::vector<double>> sample(Engine& engine, int stride) const {
+    std::vector<std::size_t> places;
+    if (poses_.empty()) {
+      const Heatmap coarse = engine.heatmap(sensor_, {method_, 0, Overlap::sum, {}, stride});
+      for (std::size_t i = 0; i < coarse.values.size(); ++i)
+        places.push_back(offset_in(map_.bounds(), coarse.cell(i)));
+      return {places, {coarse.values.begin(), coarse.values.end()}};
+    }
+    std::vector<Pose> few;
+    for (std::size_t i = 0; i < poses_.size(); i += stride) few.push_back(poses_[places.emplace_back(i)]);
+    return {places, engine.score(few, sensor_, overlap_).mi};
+  }
+
+  double beams_per_second(Engine& engine) const {
+    using Clock = std::chrono::steady_clock;
+    double scans = 0;
+    std::chrono::duration<double> taken{};
+    for (const auto start = Clock::now(); taken.count() < 0.1; taken = Clock::now() - start)
+      scans +=
+          double(poses_.empty() ? engine.heatmap(sensor_, {method_}).values.size() : values(engine).size());
+    return scans * double(beam_directions(sensor_, map_.dimensions()).size()) / taken.count();
+  }
+
+  const char* name_;
+  Map map_;
+  Sensor sensor_;
+  Method method_ = Method::automatic;
+  std::vector<Pose> poses_;
+  Overlap overlap_ = Overlap::sum;
+};
+
+void run_large_jobs(Subject& subject) {
   const Map grid = test_map(2, 512, 0.05);
-  time_job("2d_sweep", grid, 180, heatmap({180}, Method::sweep), subject);
-  time_job("2d_cast", grid, 20, heatmap({20}, Method::cast), subject);
-  time_job("2d_poses", grid, 180, scores(grid, 5000, {180}, Overlap::sum), subject);
-  time_job("2d_once", grid, 180, scores(grid, 1000, {180}, Overlap::once), subject);
   const Map volume = test_map(3, 100, 0.1);
-  time_job("3d_sweep", volume, 120, heatmap({30, 2 * kPi, 10, 4}, Method::sweep), subject);
-  time_job("3d_cast", volume, 20, heatmap({5, 2 * kPi, 10, 4}, Method::cast), subject);
-  time_job("3d_poses", volume, 1440, scores(volume, 400, {90}, Overlap::sum), subject);
+  const LargeJob jobs[] = {{"2d_sweep", grid, {180}, Method::sweep},
+                           {"2d_cast", grid, {20}, Method::cast},
+                           {"2d_poses", grid, {180}, 5000},
+                           {"2d_once", grid, {180}, 1000, Overlap::once},
+                           {"3d_sweep", volume, {30, 2 * kPi, 10, 4}, Method::sweep},
+                           {"3d_cast", volume, {5, 2 * kPi, 10, 4}, Method::cast},
+                           {"3d_poses", volume, {90}, 400}};
+  for (const LargeJob& job : jobs)
+    if (is_sound(subject.result)) job.check_and_time(subject);
 }
 
 }  // namespace
@@ -126,8 +179,8 @@ std::vector<SelfTest> self_test(const SelfTestOptions& options) {
 
   std::vector<SelfTest> results;
   for (Subject& subject : subjects) {
-    if (options.speeds) unless_failed(subject, [&] { time_jobs(subject); });
-    subject.result.passed = subject.result.failure.empty() && subject.result.worst_error <= 1;
+    if (options.speeds) unless_failed(subject, [&] { run_large_jobs(subject); });
+    subject.result.passed = is_sound(subject.result);
     results.push_back(subject.result);
   }
   return results;

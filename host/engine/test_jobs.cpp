@@ -85,11 +85,10 @@ TestJob batch_test_job(double width) {
           1e-7};
 }
 
-double worst_error(const TestJob& job, const std::vector<double>& values,
-                   const std::vector<double>& expected) {
+double worst_error(const std::vector<double>& values, const std::vector<double>& expected, double floor) {
   double worst = 0;
   for (std::size_t i = 0; i < expected.size(); ++i) {
-    const double error = std::abs(values.at(i) - expected[i]) / (1e-4 * expected[i] + job.floor);
+    const double error = std::abs(values.at(i) - expected[i]) / (1e-4 * expected[i] + floor);
     worst = std::isnan(error) ? HUGE_VAL : std::max(worst, error);
   }
   return worst;
@@ -102,7 +101,7 @@ void check_gpu(const std::vector<TestJob>& jobs, Options options) {
     options.backend = Backend::cpu;
     const std::vector<double> expected = job.values(options);
     options.backend = Backend::cuda;
-    const double error = worst_error(job, job.values(options), expected);
+    const double error = worst_error(job.values(options), expected, job.floor);
     // Each may be off by the tolerance, and in opposite directions.
     if (error > 2)
       throw DeviceError(text("CUDA: the GPU disagrees with the CPU on a check of ", job.name, ", by ", error,

@@ -16,18 +16,20 @@ Map test_map(int dimensions, int side, double resolution);
 /// Spread evenly over the part of that map that is not the unexplored corner.
 std::vector<Pose> test_poses(const Map& map, int count);
 
+constexpr double kScanTolerance = 1e-5;  ///< the absolute part, in nats
+
 struct TestJob {
   std::string name;
   std::function<std::vector<double>(const Options&)> values;
-  double floor = 1e-5;  ///< the absolute part of the tolerance
+  double floor = kScanTolerance;  ///< the absolute part of the tolerance
 };
 
 std::vector<TestJob> map_test_jobs(int dimensions, double resolution);
 TestJob batch_test_job(double width);
 
 /// The largest error, as a part of the tolerance.
-double worst_error(const TestJob& job, const std::vector<double>& values,
-                   const std::vector<double>& expected);
+double worst_error(const std::vector<double>& values, const std::vector<double>& expected,
+                   double floor = kScanTolerance);
 
 /// Throws DeviceError unless the options' GPU agrees with the CPU.
 void check_gpu(const std::vector<TestJob>& jobs, Options options);

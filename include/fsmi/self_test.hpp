@@ -11,7 +11,7 @@ namespace fsmi {
 struct SelfTestOptions {
   Backend backend = Backend::automatic;  ///< `automatic` tests the CPU and every GPU that can be used
   int threads = 0;                       ///< 0 uses every core
-  bool speeds = true;                    ///< whether to time some larger jobs too
+  bool speeds = true;                    ///< whether to check and time some large jobs too
 };
 
 struct JobSpeed {
