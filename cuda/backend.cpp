@@ -11,13 +11,28 @@ namespace fsmi::detail {
 namespace cuda {
 namespace {
 
-/// Makes a session's device current, and waits for what a failed call may have left on its streams.
+/// Makes a session's device current. On a Tegra the host may not touch the application's managed memory while
+/// any kernel runs, so none does during a callback, or after the call however that ends.
 class Call {
  public:
-  Call(int device, Session& session) : scope_(device) { session.wait(); }
+  Call(int device, Session& session)
+      : device_(device), session_(session), before_callbacks_(wait_for(session)) {}
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call() { session_.finish(); }
 
  private:
-  DeviceScope scope_;
+  static std::function<bool()> wait_for(Session& session) {
+    if (session.shares_managed_memory() || !can_be_cancelled()) return {};
+    return [&session] {
+      session.wait();
+      return false;
+    };
+  }
+
+  DeviceScope device_;
+  Session& session_;
+  CancelScope before_callbacks_;  ///< as the innermost, it is asked first
 };
 
 class CudaBackend final : public MapBackend {

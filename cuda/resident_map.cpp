@@ -58,12 +58,13 @@ std::optional<VoxelView> ResidentMap::voxels(int longest_beam, std::size_t most_
     upload_box(voxels_.data() + 1, source->bytes() + 1, box, intersection(stale_voxels_, box), stream);
   }
   if (voxel_count_ == 0 || !stale_voxels_.empty()) {
-    float4 palette[VoxelBytes::kMostOccupancies];
+    std::vector<float4> palette;
     for (int code = 0; code < source->palette_size(); ++code) {
       const CellOf<float> cell = gains_(source->palette()[code]);
-      palette[code] = {cell.occupancy, cell.hit_gain, cell.pass_gain, 0};
+      palette.push_back({cell.occupancy, cell.hit_gain, cell.pass_gain, 0});
     }
-    stream.upload(palette_.reserve(VoxelBytes::kMostOccupancies), palette, source->palette_size());
+    palette_.reserve(VoxelBytes::kMostOccupancies);
+    palette_.assign_copy(palette, stream);
   }
   voxel_count_ = box.size();
   stale_voxels_ = {};

@@ -52,6 +52,7 @@ Stream::Stream() { FSMI_CHECK(cudaStreamCreateWithFlags(&stream_, cudaStreamNonB
 
 Stream::~Stream() {
   if (is_forked()) return;
+  finish();
   for (cudaEvent_t event : events_) cudaEventDestroy(event);
   cudaStreamDestroy(stream_);
 }
@@ -60,11 +61,30 @@ void Stream::wait() {
   if (!busy_) return;
   FSMI_CHECK(cudaStreamSynchronize(stream_));
   busy_ = false;
+  copies_in_use_ = copied_bytes_ = 0;
   for (std::size_t i = std::exchange(marked_, 0); i > 0; i -= 2) {
     float milliseconds = 0;
     FSMI_CHECK(cudaEventElapsedTime(&milliseconds, events_[i - 2], events_[i - 1]));
     kernel_seconds_ += milliseconds / 1e3;
   }
+}
+
+void Stream::finish() noexcept {
+  if (!busy_) return;
+  if (cudaStreamSynchronize(stream_) != cudaSuccess) cudaGetLastError();
+  busy_ = false;
+  copies_in_use_ = copied_bytes_ = marked_ = 0;
+}
+
+const void* Stream::keep(const void* values, std::size_t bytes) {
+  constexpr std::size_t kMostCopiedBytes = 16 << 20;
+  if (copied_bytes_ > kMostCopiedBytes) wait();
+  if (copies_in_use_ == copies_.size()) copies_.emplace_back();
+  std::vector<char>& copy = copies_[copies_in_use_];
+  copy.assign(static_cast<const char*>(values), static_cast<const char*>(values) + bytes);
+  ++copies_in_use_;
+  copied_bytes_ += bytes;
+  return copy.data();
 }
 
 void Stream::mark(std::size_t index) {

@@ -46,13 +46,18 @@ class Stream {
   }
   /// Costs nothing if there has been no work since the last.
   void wait();
+  /// The same for a destructor. A failure here is sticky, so the next checked call reports it.
+  void finish() noexcept;
 
+  /// The device may read the values at any time until the next wait, whatever kind of memory they are in.
   template <class T>
   void upload(T* device, const T* host, std::size_t count) {
     if (count > 0)
       FSMI_CHECK(cudaMemcpyAsync(device, host, count * sizeof(T), cudaMemcpyHostToDevice, get()));
   }
-  /// Rows of `width` values, which start `stride` apart.
+  /// A copy that lasts until the next wait, to upload in place of values that will not.
+  const void* keep(const void* values, std::size_t bytes);
+  /// Rows of `width` values, which start `stride` apart. They too are read until the next wait.
   template <class T>
   void copy_rows(T* to, std::size_t to_stride, const T* from, std::size_t from_stride, std::size_t width,
                  std::size_t rows, cudaMemcpyKind kind) {
@@ -89,6 +94,8 @@ class Stream {
 
   cudaStream_t stream_ = nullptr;
   bool busy_ = false;
+  std::vector<std::vector<char>> copies_;
+  std::size_t copies_in_use_ = 0, copied_bytes_ = 0;
   std::vector<cudaEvent_t> events_;
   std::size_t marked_ = 0;
   double kernel_seconds_ = 0;
@@ -125,12 +132,15 @@ class DeviceArray {
     memory_.reserve(count * sizeof(T));
     return data();
   }
+  /// As Stream::upload.
   T* assign(const T* values, std::size_t count, Stream& stream) {
     stream.upload(reserve(count), values, count);
     return data();
   }
-  T* assign(const std::vector<T>& values, Stream& stream) {
-    return assign(values.data(), values.size(), stream);
+  /// For values that may change or go before the stream's next wait.
+  T* assign_copy(const std::vector<T>& values, Stream& stream) {
+    return assign(static_cast<const T*>(stream.keep(values.data(), values.size() * sizeof(T))), values.size(),
+                  stream);
   }
   void release() { memory_.release(); }
   T* data() const { return static_cast<T*>(memory_.data()); }

@@ -65,6 +65,7 @@ void check_architecture(int device) {
 Session::Session(const Options& options, Workers& workers)
     : workers_(workers),
       integrated_(attribute(cudaDevAttrIntegrated, options.device) != 0),
+      shares_managed_memory_(attribute(cudaDevAttrConcurrentManagedAccess, options.device) != 0),
       watchdog_(integrated_ || attribute(cudaDevAttrKernelExecTimeout, options.device) != 0),
       multiprocessors_(attribute(cudaDevAttrMultiProcessorCount, options.device)) {
   check_architecture(options.device);
@@ -81,10 +82,15 @@ void Session::wait() {
   enqueued_work_ = 0;
 }
 
+void Session::finish() noexcept {
+  for (Queue& each : queues_) each.stream.finish();
+  enqueued_work_ = 0;
+}
+
 void Session::pace(double work) {
-  if ((watchdog_ || can_be_cancelled()) &&
-      enqueued_work_ + work > kLaunchesBetweenWaits * kWorkOfMultiprocessor * multiprocessors_)
-    wait();
+  // A cancelled call has to wait for all that is enqueued.
+  const double launches = can_be_cancelled() ? 1 : watchdog_ ? kLaunchesBetweenWaits : HUGE_VAL;
+  if (enqueued_work_ + work > launches * kWorkOfMultiprocessor * multiprocessors_) wait();
   enqueued_work_ += work;
   check_cancelled();
 }
@@ -94,8 +100,8 @@ double Session::kernel_seconds() const {
 }
 
 void Session::upload_tables(const GainTable& gains, const NoiseTable& noise) {
-  gains_.assign(gains.values(), stream());
-  noise_.assign(noise.values(), stream());
+  gains_.assign_copy(gains.values(), stream());
+  noise_.assign_copy(noise.values(), stream());
   stream().wait();
 }
 

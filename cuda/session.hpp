@@ -36,6 +36,8 @@ class Session {
   Session(const Options& options, Workers& workers);
 
   bool integrated() const { return integrated_; }
+  /// Whether the host may touch managed memory while a kernel runs.
+  bool shares_managed_memory() const { return shares_managed_memory_; }
   /// Warp instructions a second, roughly.
   double speed() const { return 3e9 * multiprocessors_; }
   Workers& workers() const { return workers_; }
@@ -43,6 +45,7 @@ class Session {
   Queue& queue(std::size_t index = 0) { return queues_[index % queues_.size()]; }
   Stream& stream() { return queue().stream; }
   void wait();
+  void finish() noexcept;
   double kernel_seconds() const;
 
   /// The map may take half of the memory, and the rest is for a few kinds of scratch, none over an eighth.
@@ -100,6 +103,7 @@ class Session {
 
   Workers& workers_;
   bool integrated_;
+  bool shares_managed_memory_;
   bool watchdog_;
   int multiprocessors_;
   std::size_t memory_;

@@ -98,13 +98,13 @@ void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
                            source_.data(),
                            map_.outside(),
                            sums_.data(),
-                           device_beams_.assign(pass_beams_, stream),
+                           device_beams_.assign_copy(pass_beams_, stream),
                            int(pass_beams_.size()),
                            {tables_.series, tile.rules.gains}};
     sweeps ? sweep(tile, pass) : cast(tile, pass);
     const int slots = int(pass_planes_.size());
     session_.run_all(CollectSums{tile.layout, tile.samples, sums_.data(), slots,
-                                 planes_.assign(pass_planes_, stream), unit, out_.data()},
+                                 planes_.assign_copy(pass_planes_, stream), unit, out_.data()},
                      tile.box.size(), {1 + slots / 4.0});
     session_.workers().advance(job.progress_of(tile.box.size()) * pass_beams_.size());
   }
@@ -119,7 +119,7 @@ void HeatmapPasses::list_wanted(const Tile& tile) {
     if (tile.job.wants(at)) wanted_.push_back(sample);
     ++sample;
   });
-  if (tile.job.method == Method::cast) device_wanted_.assign(wanted_, session_.stream());
+  if (tile.job.method == Method::cast) device_wanted_.assign_copy(wanted_, session_.stream());
 }
 
 void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
@@ -205,7 +205,7 @@ void HeatmapPasses::cast(const Tile& tile, const HeatmapPass& pass) {
   const std::size_t samples = listed ? wanted_.size() : tile.box.size();
   session_.run_all(
       CastHeatmap{pass, tile.rules, tile.samples, listed ? device_wanted_.data() : nullptr, unsigned(samples),
-                  offsets_.assign(pass_offsets_, session_.stream())},
+                  offsets_.assign_copy(pass_offsets_, session_.stream())},
       divide_up<std::size_t>(samples, kWarp) * kWarp * divide_up(pass.beam_count, kBeamsOfCastThread),
       cost_of(tile.job));
 }

@@ -64,8 +64,9 @@ Beams DeviceBeams::upload(const ScanJob& job, Stream& stream) {
   }
   host_directions_.clear();
   for (const std::uint32_t beam : order_) host_directions_.push_back(job.scan.fixed_directions[beam]);
-  return {frames_.assign(host_frames_, stream), directions_.assign(host_directions_, stream),
-          int(job.scan.beams()), job.scan.rays};
+  return {frames_.assign(host_frames_.data(), job.count, stream),
+          directions_.assign(host_directions_.data(), host_directions_.size(), stream), int(job.scan.beams()),
+          job.scan.rays};
 }
 
 void ScanSums::compute(const ScanJob& job, ResidentMap* resident) {
@@ -86,8 +87,8 @@ QuickBeams<View> ScanSums::prepare_quick(const ScanJob& job, const View& view, c
     host_directions_.push_back(to_quick(job.scan.directions[beam], job.scan.cell_ranges[beam]));
   const BeamRules rules = session_.on_device(job.rules);
   return {view,
-          frames_.assign(host_frames_, session_.stream()),
-          directions_.assign(host_directions_, session_.stream()),
+          frames_.assign(host_frames_.data(), job.count, session_.stream()),
+          directions_.assign(host_directions_.data(), host_directions_.size(), session_.stream()),
           float(double(job.scan.rays.half_width) * 0x1p-42),
           rules,
           {series_, rules.gains},

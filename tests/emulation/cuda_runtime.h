@@ -35,11 +35,13 @@ enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 enum cudaDeviceAttr {
   cudaDevAttrComputeCapabilityMajor,
   cudaDevAttrComputeCapabilityMinor,
+  cudaDevAttrConcurrentManagedAccess,
   cudaDevAttrIntegrated,
   cudaDevAttrKernelExecTimeout,
   cudaDevAttrMultiProcessorCount,
 };
-constexpr unsigned cudaStreamNonBlocking = 1, cudaMemAttachHost = 2, cudaMemAttachSingle = 4;
+constexpr unsigned cudaStreamNonBlocking = 1, cudaMemAttachGlobal = 1, cudaMemAttachHost = 2,
+                   cudaMemAttachSingle = 4;
 
 struct alignas(16) float4 {
   float x, y, z, w;
@@ -88,6 +90,8 @@ namespace emulation {
 struct Index {
   unsigned x;
 };
+
+extern std::size_t compare_and_swaps;  ///< by all kernels so far
 
 struct Launch {
   std::function<void()> thread;
@@ -158,6 +162,7 @@ T atomicMax(T* target, T value) {
 }
 inline unsigned long long atomicCAS(unsigned long long* target, unsigned long long expected,
                                     unsigned long long value) {
+  ++emulation::compare_and_swaps;
   const unsigned long long old = *target;
   if (old == expected) *target = value;
   return old;

@@ -47,6 +47,7 @@ TEST_F(Device, EveryFailingCallThrowsAndOnlyPassingFailuresAreRecoveredFrom) {
         std::optional<Engine> engine;
         failed = refuses<DeviceError>([&] { query(engine.emplace(map, gpu(route))); }, "CUDA: ");
         ASSERT_EQ(failed, machine.calls_until_failure == 0) << "call " << failures + 1 << " is not checked";
+        ASSERT_FALSE(emulation::is_busy()) << "after call " << failures + 1;
         machine.calls_until_failure = -1;
         if (engine && machine.permanent_error != cudaSuccess) {
           ASSERT_TRUE(refuses<DeviceError>([&] { engine->score(few, small); }, "LaunchFailure"));
@@ -131,6 +132,43 @@ TEST_F(Device, ATableThatIsTooSmallGrowsOrIsDoneInParts) {
     EXPECT_TRUE(agree(values(gpu(Route::resident, memory)), values(on(Backend::reference))));
 }
 
+TEST_F(Device, AFullTableIsNotProbedAgainAndAgain) {
+  const Grid thin({120, 120, 0.1}, std::vector<float>(14400, 0.002F));
+  Engine engine(thin, gpu());
+  const auto atomics_of_a_call = [&] {
+    emulation::compare_and_swaps = 0;
+    engine.score(Random(1).poses(thin, 40), {16, 2 * kPi, 10}, Overlap::once);
+    return emulation::compare_and_swaps;
+  };
+  const std::size_t first = atomics_of_a_call();  // its first tables are far too small
+  EXPECT_LT(first, 4 * atomics_of_a_call());
+}
+
+TEST_F(Device, OnATegraCallbacksAndCancelledCallsFindTheGpuIdle) {
+  machine.integrated = true;
+  void* memory = nullptr;
+  ASSERT_EQ(cudaMallocManaged(&memory, sizeof(int), cudaMemAttachGlobal), cudaSuccess);
+  int& calls =
+      *static_cast<int*>(memory);  // the application's, so the host may not touch it while kernels run
+  for (const Route route : {Route::resident, Route::runs}) {
+    for (const int last : {0, 1, 3, 1000000}) {
+      Options options = gpu(route, 1 << 20);
+      options.progress = [&](double /*fraction*/) { return calls++ < last; };
+      Engine engine(grid, options);
+      for (const bool poses_or_heatmap : {false, true}) {
+        calls = 0;
+        const auto call = [&] {
+          poses_or_heatmap ? void(engine.score(poses, {64})) : void(engine.heatmap(sensor));
+        };
+        const bool was_cancelled = refuses<Cancelled>(call, "cancelled");
+        EXPECT_EQ(was_cancelled, calls > last);
+        EXPECT_FALSE(emulation::is_busy());
+      }
+    }
+  }
+  cudaFree(memory);
+}
+
 TEST_F(Device, TheBudgetCountsReclaimableMemoryAndHonoursTheOptions) {
   const Grid large = Random(3).grid(600, 600);
   machine.page_cache = machine.memory - (1 << 20);
@@ -167,6 +205,14 @@ TEST_F(Device, TheSelfTestRunsEveryKernelAndFindsAFaultyDevice) {
   const SelfTest faulty = self_test(options).at(0);
   EXPECT_FALSE(faulty.passed);
   EXPECT_GT(faulty.worst_error, 100);
+}
+
+TEST_F(Device, TheSelfTestFindsADeviceThatFailsOnlyLargeJobs) {
+  machine.most_sound_blocks = 200;
+  const SelfTest result = self_test({Backend::cuda, 1}).at(0);
+  EXPECT_FALSE(result.passed);
+  EXPECT_THAT(result.worst_job, testing::HasSubstr("2d_sweep"));
+  EXPECT_TRUE(result.speeds.empty());
 }
 
 TEST_F(Device, AJobLargerThanTheMemoryRunsInChunks) {
@@ -249,6 +295,30 @@ TEST_F(Device, TheEmulatorCatchesOverrunsAndTheHostTouchingDeviceMemory) {
   EXPECT_DEATH(store_one(memory), "use-after-poison");
   EXPECT_DEATH((launch_without_nvcc(store_one, 1, 32, stream.get(), memory + 4), stream.wait()),
                "heap-buffer-overflow");
+}
+
+TEST_F(Device, TheEmulatorReadsUploadsLateAndClosesManagedMemoryWhileItWorks) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  machine.integrated = true;
+  detail::cuda::Stream stream;
+  detail::cuda::DeviceArray<int> array;
+  void* managed = nullptr;
+  cudaMallocManaged(&managed, sizeof(int), cudaMemAttachGlobal);
+  std::vector<int> values{1};
+  array.assign_copy(values, stream);
+  values[0] = 2;
+  EXPECT_TRUE(emulation::is_busy());
+  EXPECT_DEATH(store_one(static_cast<int*>(managed)), "use-after-poison");
+  int arrived = 0;
+  stream.download(&arrived, array.data(), 1);
+  EXPECT_EQ(arrived, 1);
+
+  array.assign(values.data(), 1, stream);
+  values[0] = 3;  // too soon
+  stream.download(&arrived, array.data(), 1);
+  EXPECT_EQ(arrived, 3);
+  store_one(static_cast<int*>(managed));
+  cudaFree(managed);
 }
 
 }  // namespace

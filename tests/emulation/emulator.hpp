@@ -15,8 +15,9 @@ struct Machine {
   bool watchdog = false;
   int multiprocessors = 2;
   std::size_t memory = std::size_t{1} << 28;
-  std::size_t page_cache = 0;  ///< which cudaMemGetInfo does not count as free
-  bool skips_kernels = false;  ///< as a faulty device might, without an error
+  std::size_t page_cache = 0;         ///< which cudaMemGetInfo does not count as free
+  bool skips_kernels = false;         ///< as a faulty device might, without an error
+  int most_sound_blocks = INT32_MAX;  ///< a larger launch sets `skips_kernels`
   /// A failed launch or an illegal address. Every later call returns it, as for the rest of a real process.
   cudaError_t permanent_error = cudaSuccess;
   bool threads_backwards = false;
@@ -38,6 +39,9 @@ struct Counters {
 
 extern Machine machine;
 extern Counters counters;
+
+/// Whether any stream has work that nobody has waited for.
+bool is_busy();
 
 /// Runs a kernel's threads, a warp at a time. Returns false if a warp's lanes disagree about a shuffle.
 bool run_threads(const Launch& launch);

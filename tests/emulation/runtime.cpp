@@ -1,7 +1,9 @@
 // The emulated runtime is stricter than a real one:
 // - a stream does its work only when it is waited for, so a missing wait gives wrong values;
+// - so does a copy, from or to any kind of memory, since CUDA only says that a pageable one might be at once;
 // - new memory holds garbage;
 // - AddressSanitizer stops the host from touching device memory, or managed memory whose stream is busy;
+// - on an integrated GPU, managed memory that is attached to no stream is closed while any is busy;
 // - a kernel that is given a host pointer fails.
 // As on a real one, a kernel's failure is permanent, and running out of memory is not.
 #include <sanitizer/asan_interface.h>
@@ -30,10 +32,11 @@ namespace emulation {
 
 Machine machine;
 Counters counters;
+std::size_t compare_and_swaps = 0;
 
 namespace {
 
-enum class Kind { device, pinned, managed };
+enum class Kind { device, pinned, managed, managed_by_all_streams };
 
 struct Block {
   std::size_t bytes;
@@ -76,7 +79,9 @@ void set_access(bool running) {
   device_is_running = running;
   for (const auto& [start, block] : blocks) {
     const bool device_owns =
-        block.kind == Kind::device || (streams.count(block.stream) != 0 && !block.stream->pending.empty());
+        block.kind == Kind::device ||
+        (block.kind == Kind::managed_by_all_streams && machine.integrated && is_busy()) ||
+        (streams.count(block.stream) != 0 && !block.stream->pending.empty());
     const bool is_closed = device_owns && !device_is_running;
     if (is_closed) ASAN_POISON_MEMORY_REGION(start, block.bytes);
     if (!is_closed) ASAN_UNPOISON_MEMORY_REGION(start, block.bytes);
@@ -143,6 +148,11 @@ bool is_host_pointer(void* word) {
 
 }  // namespace
 
+bool is_busy() {
+  return std::any_of(streams.begin(), streams.end(),
+                     [](cudaStream_t each) { return !each->pending.empty(); });
+}
+
 cudaError_t enqueue_kernel(const Launch& launch, cudaStream_t stream) {
   ++counters.launches;
   counters.kernels.insert(launch.kernel);
@@ -153,6 +163,7 @@ cudaError_t enqueue_kernel(const Launch& launch, cudaStream_t stream) {
   if (launch.blocks <= 0) return fail(cudaErrorInvalidValue);
   const bool legal = std::none_of(launch.words.begin(), launch.words.end(), is_host_pointer);
   return enqueue(stream, [=] {
+    if (launch.blocks > machine.most_sound_blocks) machine.skips_kernels = true;
     if (!legal) machine.permanent_error = cudaErrorIllegalAddress;
     if (legal && !machine.skips_kernels && !run_threads(launch))
       machine.permanent_error = cudaErrorLaunchFailure;
@@ -214,7 +225,12 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int /*device*/) {
-  const int values[] = {6, 2, int{machine.integrated}, int{machine.watchdog}, machine.multiprocessors};
+  const int values[] = {6,
+                        2,
+                        int{!machine.integrated},
+                        int{machine.integrated},
+                        int{machine.watchdog},
+                        machine.multiprocessors};
   *value = values[which];
   return status_of_call(cudaErrorInvalidValue);
 }
@@ -231,8 +247,8 @@ cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
 
 cudaError_t cudaMalloc(void** memory, std::size_t bytes) { return allocate(memory, bytes, Kind::device); }
 cudaError_t cudaMallocHost(void** memory, std::size_t bytes) { return allocate(memory, bytes, Kind::pinned); }
-cudaError_t cudaMallocManaged(void** memory, std::size_t bytes, unsigned /*flags*/) {
-  return allocate(memory, bytes, Kind::managed);
+cudaError_t cudaMallocManaged(void** memory, std::size_t bytes, unsigned flags) {
+  return allocate(memory, bytes, flags == cudaMemAttachGlobal ? Kind::managed_by_all_streams : Kind::managed);
 }
 cudaError_t cudaFree(void* memory) { return release(memory, false); }
 cudaError_t cudaFreeHost(void* memory) { return release(memory, true); }
@@ -278,21 +294,11 @@ cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from, 
       on_device(from, (rows - 1) * from_pitch + width) == upwards)
     return fail(cudaErrorInvalidValue);
   (upwards ? counters.bytes_uploaded : counters.bytes_downloaded) += width * rows;
-  const auto copy = [=](void* target, std::size_t target_pitch, const void* source,
-                        std::size_t source_pitch) {
+  return enqueue(stream, [=] {
     for (std::size_t row = 0; row < rows; ++row)
-      std::memcpy(static_cast<char*>(target) + row * target_pitch,
-                  static_cast<const char*>(source) + row * source_pitch, width);
-  };
-  // As in CUDA, only pinned memory is read late. Ordinary memory is read or written before the call returns.
-  if (upwards && block_of(from, width) == nullptr) {
-    std::vector<char> staged(width * rows);
-    copy(staged.data(), width, from, from_pitch);
-    return enqueue(stream, [=] { copy(to, to_pitch, staged.data(), width); });
-  }
-  const cudaError_t status = enqueue(stream, [=] { copy(to, to_pitch, from, from_pitch); });
-  if (!upwards) drain(stream);
-  return status != cudaSuccess ? status : machine.permanent_error;
+      std::memcpy(static_cast<char*>(to) + row * to_pitch, static_cast<const char*>(from) + row * from_pitch,
+                  width);
+  });
 }
 
 cudaError_t cudaEventCreate(cudaEvent_t* event) {
