@@ -8,7 +8,7 @@ namespace {
 
 }  // namespace
 
-std::unique_ptr<MapBackend> make_cuda_backend(const Map& /*map*/, const Options& /*options*/,
+std::unique_ptr<MapBackend> make_cuda_backend(PreparedMap& /*map*/, const Options& /*options*/,
                                               Workers& /*workers*/) {
   absent();
 }

@@ -37,12 +37,12 @@ class Call {
 
 class CudaBackend final : public MapBackend {
  public:
-  CudaBackend(const Map& map, const Options& options, Workers& workers)
+  CudaBackend(PreparedMap& map, const Options& options, Workers& workers)
       : device_(options.device),
         asked_(options.route),
         session_(options, workers),
         map_(map),
-        tables_(options.model, map),
+        tables_(options.model, map.map()),
         resident_(map_, tables_.gains.view()),
         sums_(session_, map_, tables_.series),
         once_(session_, resident_, tables_),
@@ -88,11 +88,7 @@ class CudaBackend final : public MapBackend {
     heatmaps_.compute(job, map);
   }
 
-  void updated(const Box& changed) noexcept override {
-    map_.updated(changed);
-    resident_.updated(changed);
-    if (host_) host_->updated(changed);
-  }
+  void updated(const Box& changed) noexcept override { resident_.updated(changed); }
 
   void replaced() noexcept override { resident_.replaced(); }
 
@@ -115,7 +111,7 @@ class CudaBackend final : public MapBackend {
   }
 
   MapBackend& cpu() {
-    if (!host_) host_ = make_cpu_backend(map_.map(), tables_.model, session_.workers());
+    if (!host_) host_ = make_cpu_backend(map_, tables_.model, session_.workers());
     return *host_;
   }
 
@@ -150,7 +146,7 @@ class CudaBackend final : public MapBackend {
   int device_;
   Route asked_;  ///< who the user wants to trace the beams
   Session session_;
-  PreparedMap map_;
+  PreparedMap& map_;
   MapTables tables_;
   ResidentMap resident_;
   ScanSums sums_;
@@ -218,7 +214,7 @@ class CudaBatchBackend final : public BatchBackend {
 }  // namespace
 }  // namespace cuda
 
-std::unique_ptr<MapBackend> make_cuda_backend(const Map& map, const Options& options, Workers& workers) {
+std::unique_ptr<MapBackend> make_cuda_backend(PreparedMap& map, const Options& options, Workers& workers) {
   require_cuda_device(options.device);
   const cuda::DeviceScope scope(options.device);
   return std::make_unique<cuda::CudaBackend>(map, options, workers);

@@ -4,11 +4,12 @@
 #include <memory>
 
 #include "backend/backend.hpp"
+#include "map/prepared_map.hpp"
 
 namespace fsmi::detail {
 
 /// These throw DeviceError, with the cause, if the device cannot be used.
-std::unique_ptr<MapBackend> make_cuda_backend(const Map& map, const Options& options, Workers& workers);
+std::unique_ptr<MapBackend> make_cuda_backend(PreparedMap& map, const Options& options, Workers& workers);
 std::unique_ptr<BatchBackend> make_cuda_backend(const Options& options, Workers& workers);
 
 /// Throws DeviceError unless there is such a device. It loads the driver, but makes no context.

@@ -46,7 +46,7 @@ class MapBackend {
   }
   /// The k best of `score`.
   virtual std::vector<Ranked> best(const Scan& scan, const Frame* frames, std::size_t count, std::size_t k);
-  /// The map has changed within `changed`.
+  /// The map has changed within `changed`, and its PreparedMap has been told.
   virtual void updated(const Box& /*changed*/) noexcept {}
   /// The map is another object of the same size, so an octree's arrays may differ where its voxels do not.
   virtual void replaced() noexcept {}

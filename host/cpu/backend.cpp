@@ -12,9 +12,9 @@ constexpr std::size_t kBeamsInBatchTask = 256;
 
 class CpuBackend final : public MapBackend {
  public:
-  CpuBackend(const Map& map, const Model& model, Workers& workers)
+  CpuBackend(PreparedMap& map, const Model& model, Workers& workers)
       : map_(map),
-        tables_(model, map),
+        tables_(model, map.map()),
         poses_(map_, tables_, workers),
         heatmaps_(map_, tables_, workers),
         threads_(workers.count()) {}
@@ -35,13 +35,12 @@ class CpuBackend final : public MapBackend {
     poses_.shares(scan, frame, shares);
   }
   void heatmap(const HeatmapJob& job) override { heatmaps_.compute(job); }
-  void updated(const Box& changed) noexcept override { map_.updated(changed); }
   double guess_seconds(Work work) const override {
     return guess_core_seconds(work, map_.map().dimensions(), tables_.noise.reach()) / threads_;
   }
 
  private:
-  PreparedMap map_;
+  PreparedMap& map_;
   MapTables tables_;
   PoseScans poses_;
   HeatmapTasks heatmaps_;
@@ -78,7 +77,7 @@ class CpuBatchBackend final : public BatchBackend {
 
 }  // namespace
 
-std::unique_ptr<MapBackend> make_cpu_backend(const Map& map, const Model& model, Workers& workers) {
+std::unique_ptr<MapBackend> make_cpu_backend(PreparedMap& map, const Model& model, Workers& workers) {
   return std::make_unique<CpuBackend>(map, model, workers);
 }
 

@@ -132,7 +132,7 @@ struct Engine::State final : detail::Scorer {
   void updated(const Box& changed) noexcept {
     if (changed.empty()) return;
     parts_->heatmaps.updated(changed);
-    parts_->dispatch.backend().updated(changed);
+    parts_->dispatch.updated(changed);
   }
 
   Map map_;

@@ -10,7 +10,7 @@ namespace {
 
 class AutoBackend final : public MapBackend {
  public:
-  AutoBackend(const Map& map, Options resolved, BackendChoice& choice, Workers& workers)
+  AutoBackend(PreparedMap& map, Options resolved, BackendChoice& choice, Workers& workers)
       : map_(map),
         options_(std::move(resolved)),
         choice_(choice),
@@ -49,7 +49,6 @@ class AutoBackend final : public MapBackend {
   }
 
   void updated(const Box& changed) noexcept override {
-    cpu_->updated(changed);
     if (gpu_) gpu_->updated(changed);
   }
   void replaced() noexcept override {
@@ -72,7 +71,7 @@ class AutoBackend final : public MapBackend {
         });
   }
 
-  const Map& map_;
+  PreparedMap& map_;
   Options options_;
   BackendChoice& choice_;
   Workers& workers_;
@@ -105,12 +104,12 @@ class AutoBatchBackend final : public BatchBackend {
 
 }  // namespace
 
-std::unique_ptr<MapBackend> make_backend(const Map& map, const Model& model, const Options& options,
+std::unique_ptr<MapBackend> make_backend(PreparedMap& map, const Model& model, const Options& options,
                                          BackendChoice& choice, Workers& workers) {
   Options resolved = options;
   resolved.model = model;
   switch (options.backend) {
-    case Backend::reference: return make_reference_backend(map, model, workers);
+    case Backend::reference: return make_reference_backend(map.map(), model, workers);
     case Backend::cpu: return make_cpu_backend(map, model, workers);
     case Backend::cuda: return make_cuda_backend(map, resolved, workers);
     default: return std::make_unique<AutoBackend>(map, resolved, choice, workers);

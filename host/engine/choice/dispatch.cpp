@@ -7,7 +7,8 @@ namespace fsmi::detail {
 Dispatch::Dispatch(const Map& map, const Model& model, const Options& options, BackendChoice& choice)
     : choice_(choice),
       workers_(options.threads, options.progress),
-      backend_(make_backend(map, model, options, choice, workers_)) {}
+      prepared_(map),
+      backend_(make_backend(prepared_, model, options, choice, workers_)) {}
 
 void Dispatch::begin(double beams) {
   backend_->used_host = false;

@@ -2,11 +2,12 @@
 
 #include "backend/backend.hpp"
 #include "engine/choice/backend_choice.hpp"
+#include "map/prepared_map.hpp"
 
 namespace fsmi::detail {
 
-/// Owns the threads and the back end, and knows which back end did a call's work. The map and the choice must
-/// outlive it.
+/// Owns the threads, the prepared map and the back end, and knows which back end did a call's work. The map
+/// and the choice must outlive it.
 class Dispatch {
  public:
   /// `model` is the options' model, resolved for the map.
@@ -16,6 +17,11 @@ class Dispatch {
   MapBackend& backend() const { return *backend_; }
   Workers& workers() { return workers_; }
 
+  void updated(const Box& changed) noexcept {
+    prepared_.updated(changed);
+    backend_->updated(changed);
+  }
+
   /// These enclose a call of about `beams` beams. `finish` gives the back end that did the work.
   void begin(double beams);
   Backend finish();
@@ -23,6 +29,7 @@ class Dispatch {
  private:
   BackendChoice& choice_;
   Workers workers_;
+  PreparedMap prepared_;
   std::unique_ptr<MapBackend> backend_;
 };
 
