@@ -123,6 +123,14 @@ bool are_of_one_kind(const Map& a, const Map& b) {
 
 }  // namespace
 
+bool are_copies(const Map& a, const Map& b) {
+  const auto cells_of = [](const Map& map) -> const void* {
+    if (map.dimensions() == 2) return &map.grid().occupancy();
+    return &VoxelTree::of(map.octree());
+  };
+  return cells_of(a) == cells_of(b);
+}
+
 bool are_comparable(const Map& a, const Map& b) {
   const auto place = [](const GridInfo& i) {
     return std::tuple(i.width, i.height, i.origin.x, i.origin.y, i.origin.yaw);

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "map/boxes.hpp"
+#include "map/changes.hpp"
 #include "map/common.hpp"
 #include "planning/lines.hpp"
 #include "planning/route.hpp"
@@ -42,6 +43,17 @@ const std::optional<Pose>& checked(const std::optional<Pose>& start) {
 }
 
 }  // namespace
+
+std::shared_ptr<const DistanceField> DistanceField::of(const Map& map, const std::optional<Pose>& start,
+                                                       double radius) {
+  thread_local std::weak_ptr<const DistanceField> last;
+  const auto numbers = [](const Pose& p) { return std::tie(p.x, p.y, p.z, p.roll, p.pitch, p.yaw); };
+  std::shared_ptr<const DistanceField> field = last.lock();
+  if (!field || !are_copies(field->floor_.map(), map) || field->floor_.radius() != radius || !start ||
+      !field->given_start_ || numbers(*field->given_start_) != numbers(*start))
+    last = field = std::make_shared<DistanceField>(map, start, radius);
+  return field;
+}
 
 DistanceField::DistanceField(const Map& map, const std::optional<Pose>& start, double radius)
     : floor_(map, radius, free_space(map, checked(start)), start.has_value()),

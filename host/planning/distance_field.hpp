@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "fsmi/planning.hpp"
@@ -11,6 +12,10 @@ namespace fsmi::detail {
 class DistanceField {
  public:
   DistanceField(const Map& map, const std::optional<Pose>& start, double radius);
+  /// The last that this thread made, if that is for the same and still held; or else a new one. Programs
+  /// often make a Reachable, and then ask for goals from there.
+  static std::shared_ptr<const DistanceField> of(const Map& map, const std::optional<Pose>& start,
+                                                 double radius);
 
   const Floor& floor() const { return floor_; }
   const std::optional<Pose>& start() const { return start_; }

@@ -113,7 +113,8 @@ Goals Engine::goals(const Pose& robot, const Sensor& sensor, const GoalOptions& 
   const CancelScope watch = engine.watch();
   engine.beams_of(sensor);  // checks it
   detail::validate(options, map());
-  const detail::DistanceField field(map(), robot, options.radius);
+  const auto held = detail::DistanceField::of(map(), robot, options.radius);
+  const detail::DistanceField& field = *held;
   const Sites sites(field);
   engine.begin(1);
   Viewer viewer(engine, field.floor().box(), sensor, options);

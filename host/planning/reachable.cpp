@@ -9,7 +9,7 @@
 namespace fsmi {
 
 Reachable::Reachable(const Map& map, const std::optional<Pose>& start, double radius)
-    : field_(std::make_shared<detail::DistanceField>(map, start, radius)) {}
+    : field_(detail::DistanceField::of(map, start, radius)) {}
 
 const std::optional<Pose>& Reachable::start() const { return field_->start(); }
 

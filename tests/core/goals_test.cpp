@@ -92,6 +92,20 @@ TEST(Goals, ANarrowSensorFacesTheOpeningHoweverItIsMounted) {
   EXPECT_EQ(backwards.route.back().yaw, backwards.pose.yaw);
 }
 
+TEST(Goals, ShareAReachablesDistancesOnlyIfThoseStillHold) {
+  Engine engine(hall(0, 2));
+  const auto outcome_beside_a_reachable = [&](const Pose& robot, double radius, const auto& change) {
+    const Reachable held(engine.map(), kLeftOfMiddle);
+    change();
+    return engine.goals(robot, {360, 2 * kPi, 2}, {1, radius}).outcome;
+  };
+  EXPECT_EQ(outcome_beside_a_reachable(kLeftOfMiddle, kRobotRadius, [] {}), Outcome::exploring);
+  EXPECT_TRUE(refuses([&] { outcome_beside_a_reachable(kLeftOfMiddle, 3, [] {}); }, "cannot stand"));
+  const auto wall = [&] { engine.update({60, 0, 1, 30}, std::vector<float>(30, 1)); };
+  EXPECT_EQ(outcome_beside_a_reachable(kLeftOfMiddle, kRobotRadius, wall), Outcome::unreachable);
+  EXPECT_EQ(outcome_beside_a_reachable({8, 1.5}, kRobotRadius, [] {}), Outcome::exploring);
+}
+
 TEST(Goals, DoneSaysWhy) {
   EXPECT_EQ(Engine(hall(0, 0)).goals(kLeftOfMiddle).outcome, Outcome::explored);
   EXPECT_EQ(Engine(hall(2, 2, 0.1, {}, {0, 1, 0.5, 1})).goals(kLeftOfMiddle).outcome, Outcome::explored);
