@@ -50,6 +50,8 @@ class MapBackend {
   virtual void updated(const Box& /*changed*/) noexcept {}
   /// The map is another object of the same size, so an octree's arrays may differ where its voxels do not.
   virtual void replaced() noexcept {}
+  /// As Engine::start_gpu, for Backend::automatic.
+  virtual bool start_gpu() { return false; }
   virtual double kernel_seconds() const { return 0; }
   /// What one beam may take, before anything has been timed. It is infinite for work that a GPU would leave
   /// to the CPU.
@@ -72,6 +74,7 @@ class BatchBackend {
  public:
   virtual ~BatchBackend() = default;
   virtual void score(const BatchSlice& slice, RunMethod method, double* mi) = 0;
+  virtual bool start_gpu() { return false; }
   /// What one run may take, before anything has been timed.
   virtual double guess_seconds(Work /*work*/) const { return 0; }
 };

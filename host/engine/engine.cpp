@@ -3,6 +3,7 @@
 #include "engine/heatmaps/maker.hpp"
 #include "engine/heatmaps/refresh.hpp"
 #include "engine/scan_cache.hpp"
+#include "engine/test_jobs.hpp"
 #include "map/changes.hpp"
 #include "model/validate.hpp"
 #include "planning/scorer.hpp"
@@ -124,6 +125,12 @@ struct Engine::State final : detail::Scorer {
     if (old) earlier_kernel_seconds_ += old->dispatch.backend().kernel_seconds();
   }
 
+  bool start_gpu() {
+    if (options_.backend != Backend::cuda) return parts_->dispatch.backend().start_gpu();
+    detail::check_gpu(map_, options_);
+    return true;
+  }
+
   double kernel_seconds() const {
     return earlier_kernel_seconds_ + parts_->dispatch.backend().kernel_seconds();
   }
@@ -154,6 +161,8 @@ const Map& Engine::map() const { return state_->map(); }
 Backend Engine::backend() const { return state_->choice().backend(); }
 
 const std::string& Engine::fallback_reason() const { return state_->choice().fallback_reason(); }
+
+bool Engine::start_gpu() { return state_->start_gpu(); }
 
 bool Engine::gpu_failed() const { return state_->choice().gpu_failed(); }
 

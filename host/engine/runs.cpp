@@ -5,6 +5,7 @@
 #include "backend/tables.hpp"
 #include "cpu/poses/run_tracer.hpp"
 #include "engine/choice/auto_backend.hpp"
+#include "engine/test_jobs.hpp"
 #include "model/scalar_steps.hpp"
 #include "model/validate.hpp"
 
@@ -72,6 +73,12 @@ BeamScorer& BeamScorer::operator=(BeamScorer&& other) noexcept = default;
 BeamScorer::~BeamScorer() = default;
 
 Backend BeamScorer::backend() const { return state_->choice.backend(); }
+
+bool BeamScorer::start_gpu() {
+  if (state_->choice.options().backend != Backend::cuda) return state_->backend->start_gpu();
+  detail::check_gpu_for_batches(state_->choice.options());
+  return true;
+}
 
 std::vector<double> BeamScorer::score(const BeamBatch& batch, RunMethod method) {
   constexpr std::size_t kBeamsInSlice = 1 << 15;  // bounds the noise table

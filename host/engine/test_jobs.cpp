@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/choice/backend_choice.hpp"
 #include "fsmi/engine.hpp"
 #include "fsmi/runs.hpp"
 #include "map/boxes.hpp"
@@ -94,10 +95,18 @@ double worst_error(const std::vector<double>& values, const std::vector<double>&
   return worst;
 }
 
-void check_gpu(const std::vector<TestJob>& jobs, Options options) {
+namespace {
+
+template <class MakeJobs>
+void check_once(const std::string& kind, Options options, const MakeJobs& make_jobs) {
+  const auto& [algorithm, sigma, truncation, delta_occ, no_return] = options.model;
+  const std::string key = text(kind, ' ', options.device, ' ', int(algorithm), ' ', sigma, ' ', truncation,
+                               ' ', delta_occ, ' ', int(no_return));
+  CudaAccount& account = CudaAccount::of_process();
+  if (const std::lock_guard lock(account.mutex); account.checked.count(key) != 0) return;
   options.progress = {};
   options.route = Route::automatic;
-  for (const TestJob& job : jobs) {
+  for (const TestJob& job : make_jobs()) {
     options.backend = Backend::cpu;
     const std::vector<double> expected = job.values(options);
     options.backend = Backend::cuda;
@@ -107,6 +116,21 @@ void check_gpu(const std::vector<TestJob>& jobs, Options options) {
       throw DeviceError(text("CUDA: the GPU disagrees with the CPU on a check of ", job.name, ", by ", error,
                              " times the tolerance; see `fsmi selftest`"));
   }
+  const std::lock_guard lock(account.mutex);
+  account.checked.insert(key);
+}
+
+}  // namespace
+
+void check_gpu(const Map& map, const Options& options) {
+  check_once(text(map.dimensions(), "D ", map.resolution()), options,
+             [&] { return map_test_jobs(map.dimensions(), map.resolution()); });
+}
+
+void check_gpu_for_batches(const Options& options) {
+  // Cells twice as wide as the noise are within every limit.
+  const double width = options.model.sigma > 0 ? 2 * options.model.sigma : 0.1;
+  check_once("batches", options, [&] { return std::vector{batch_test_job(width)}; });
 }
 
 }  // namespace fsmi::detail

@@ -31,7 +31,9 @@ TestJob batch_test_job(double width);
 double worst_error(const std::vector<double>& values, const std::vector<double>& expected,
                    double floor = kScanTolerance);
 
-/// Throws DeviceError unless the options' GPU agrees with the CPU.
-void check_gpu(const std::vector<TestJob>& jobs, Options options);
+/// These throw DeviceError unless the options' GPU agrees with the CPU, with their model and on maps like
+/// this one. What has passed once in this process is not checked again.
+void check_gpu(const Map& map, const Options& options);
+void check_gpu_for_batches(const Options& options);
 
 }  // namespace fsmi::detail

@@ -108,6 +108,8 @@ void bind_engine(nb::module_& module) {
            [](SharedEngine& self) {
              return self.use([](Engine& engine) { return engine.fallback_reason(); });
            })
+      .def("start_gpu",
+           [](SharedEngine& self) { return self.use([](Engine& engine) { return engine.start_gpu(); }); })
       .def("gpu_failed",
            [](SharedEngine& self) { return self.use([](Engine& engine) { return engine.gpu_failed(); }); })
       .def("score",

@@ -34,6 +34,7 @@ class Node {
     small.radius = std::min(small.radius, 0.4);
     engine_.goals({0.5, 0.5}, settings_.sensor, small);
     viewpoint_candidates(engine_.map(), settings_.sensor, settings_.spacing);
+    engine_.start_gpu();
 
     heatmaps_ = handle_.advertise<nav_msgs::OccupancyGrid>("mi_map", 1, true);
     viewpoints_ = handle_.advertise<geometry_msgs::PoseArray>("viewpoints", 1, true);

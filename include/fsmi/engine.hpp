@@ -36,6 +36,10 @@ class Engine {
   /// Why Backend::automatic did not take the GPU for that call; empty otherwise. It may load CUDA's driver to
   /// find out.
   const std::string& fallback_reason() const;
+  /// Starts CUDA and checks the GPU now, which can take a second, and returns whether the engine has one.
+  /// Call it before a loop: Backend::automatic otherwise does so only within a call that is longer than that.
+  /// It then gives `false` and a fallback_reason where Backend::cuda throws DeviceError.
+  bool start_gpu();
   /// Whether Backend::automatic has given up a GPU that failed, for good.
   bool gpu_failed() const;
 

@@ -41,6 +41,8 @@ class BeamScorer {
   ~BeamScorer();
 
   Backend backend() const;
+  /// As Engine::start_gpu.
+  bool start_gpu();
   /// Each beam's information, in nats. Only the CPU back end heeds `method`.
   std::vector<double> score(const BeamBatch& batch, RunMethod method = RunMethod::automatic);
 

@@ -59,6 +59,11 @@ TEST(Timings, AColdStartOrABusySpellIsNotHeldAgainstTheGpu) {
   EXPECT_LT(time_over_best(timings, estimate, {1e-8, 4e-9}, 400), 1.1);
 }
 
+TEST(Timings, ALoopOnAFarFasterGpuIsNeverHeldUpByTheCpu) {
+  Timings timings;
+  EXPECT_NEAR(time_over_best(timings, {Work::sweep, 1e7, 1e-8, 1e-9}, {1e-8, 1e-9}, 2000), 1, 1e-9);
+}
+
 TEST(Timings, AGpuThatCannotWinIsNotTried) {
   for (const double guess : {5e-8, HUGE_VAL}) {
     Timings timings;

@@ -1,4 +1,6 @@
 // Backend::automatic, on a machine with a GPU.
+#include <thread>
+
 #include "emulation/fixture.hpp"
 
 namespace fsmi::test {
@@ -6,18 +8,14 @@ namespace {
 
 class Auto : public Device {
  protected:
-  /// Has the CPU work until it tries the GPU, as if the process had been at it for long. Returns the last
-  /// scores.
-  Scores score_until_cuda_starts(Engine& engine) const {
-    detail::CudaAccount::of_process().cpu_microseconds = 2000000;
-    counters.driver_loads = 0;
-    Scores scores;
-    for (int i = 0; i < 10000 && counters.driver_loads == 0; ++i) scores = engine.score(many, sensor);
-    return scores;
+  Scores start_and_score(Engine& engine) const {
+    detail::CudaAccount::of_process().checked.clear();
+    engine.start_gpu();
+    return engine.score(many, sensor);
   }
 
   const Options automatic{{}, Backend::automatic, 1};
-  const std::vector<Pose> many = Random(1).poses(grid, 600);
+  const std::vector<Pose> many = Random(1).poses(grid, 900);
   const std::vector<double> expected = score(grid, many, sensor, on(Backend::cpu)).mi;
 };
 
@@ -31,9 +29,66 @@ TEST_F(Auto, ASmallJobNeverLoadsTheDriver) {
   EXPECT_EQ(counters.allocations, 0U);
 }
 
-TEST_F(Auto, TakesTheGpuOnceJobsAddUpButNotForOnePose) {
+TEST_F(Auto, ALoopOfShortCallsIsNeverHeldUpToStartIt) {
+  detail::BackendChoice choice(automatic);
+  struct Side {
+    static double guess_seconds(detail::Work /*work*/) { return 1e-9; }
+  } cpu;
+  int starts = 0;
+  detail::GpuSide<Side> side{[&] { return ++starts, std::make_unique<Side>(); }, [] {}};
+  // Each is of its own kind, so that its guess counts and not the time of the last.
+  const auto call_of = [&](double guess, detail::Work work) {
+    choice.begin(1e6);
+    choice.run({work, 1e6, guess / 1e6}, cpu, side,
+               [](Side& /*chosen*/) { std::this_thread::sleep_for(std::chrono::milliseconds(30)); });
+  };
+  call_of(0.9, detail::Work::poses);
+  detail::CudaAccount::of_process().started = true;
+  for (const detail::Work work : {detail::Work::once, detail::Work::sweep, detail::Work::cast})
+    call_of(0.04, work);
+  EXPECT_EQ(starts, 0);
+  call_of(0.06, detail::Work::runs);
+  EXPECT_EQ(starts, 1);
+}
+
+TEST_F(Auto, StartingLeavesNothingForLaterCallsOrEngines) {
   Engine engine(grid, automatic);
-  const Scores scores = score_until_cuda_starts(engine);
+  EXPECT_TRUE(engine.start_gpu());
+  EXPECT_GT(std::exchange(counters.launches, 0), 10U) << "the check";
+  engine.follow(Grid({9, 9, grid.resolution()}, std::vector<float>(81, 0.5F)));
+  engine.follow(grid);
+  EXPECT_TRUE(Engine(grid, automatic).start_gpu());
+  EXPECT_EQ(counters.launches, 0U);
+
+  counters.driver_loads = 0;
+  EXPECT_EQ(engine.score(many, sensor).backend, Backend::cuda);
+  EXPECT_EQ(counters.driver_loads, 0U);
+}
+
+TEST_F(Auto, OtherBackEndsCanBeStartedToo) {
+  EXPECT_FALSE(Engine(grid, on(Backend::cpu)).start_gpu());
+  EXPECT_EQ(counters.driver_loads, 0U);
+  machine.skips_kernels = true;
+  EXPECT_FALSE(BeamScorer().start_gpu());
+  EXPECT_TRUE(refuses<DeviceError>([&] { Engine(grid, gpu()).start_gpu(); }, "disagrees"));
+  EXPECT_TRUE(refuses<DeviceError>([&] { BeamScorer(gpu()).start_gpu(); }, "disagrees"));
+  machine.skips_kernels = false;
+  EXPECT_TRUE(BeamScorer().start_gpu() && Engine(grid, gpu()).start_gpu());
+}
+
+TEST_F(Auto, ACheckThatIsCancelledIsMadeAgain) {
+  machine.skips_kernels = true;
+  Engine engine(grid, automatic);
+  {
+    const CancelScope scope([] { return true; });
+    EXPECT_THROW(engine.start_gpu(), Cancelled);
+  }
+  EXPECT_FALSE(engine.start_gpu());
+}
+
+TEST_F(Auto, TakesAGpuThatWasStartedButNotForOnePose) {
+  Engine engine(grid, automatic);
+  const Scores scores = start_and_score(engine);
   EXPECT_EQ(std::pair(scores.backend, engine.backend()), std::pair(Backend::cuda, Backend::cuda));
   EXPECT_TRUE(agree(scores.mi, expected));
   EXPECT_EQ(engine.fallback_reason(), "");
@@ -49,14 +104,14 @@ TEST_F(Auto, LeavesBeamsThatTheHostTracesToTheCpu) {
   Options options = automatic;
   options.route = Route::runs;
   Engine engine(grid, options);
-  EXPECT_EQ(score_until_cuda_starts(engine).backend, Backend::cpu);
+  EXPECT_EQ(start_and_score(engine).backend, Backend::cpu);
   EXPECT_THAT(engine.fallback_reason(), testing::HasSubstr("faster"));
 }
 
 TEST_F(Auto, SaysWhyThereIsNoGpu) {
   const auto expect_reason = [&](const std::string& reason, bool is_failure) {
     Engine engine(grid, automatic);
-    EXPECT_EQ(score_until_cuda_starts(engine).backend, Backend::cpu);
+    EXPECT_EQ(start_and_score(engine).backend, Backend::cpu);
     EXPECT_THAT(engine.fallback_reason(), testing::HasSubstr(reason));
     EXPECT_EQ(engine.gpu_failed(), is_failure);
     EXPECT_TRUE(refuses<DeviceError>([&] { Engine(grid, gpu()); }, reason));
@@ -74,7 +129,7 @@ TEST_F(Auto, SaysWhyThereIsNoGpu) {
 TEST_F(Auto, DoesNotTrustAGpuThatDisagrees) {
   machine.skips_kernels = true;
   Engine engine(grid, automatic);
-  const Scores scores = score_until_cuda_starts(engine);
+  const Scores scores = start_and_score(engine);
   EXPECT_EQ(scores.backend, Backend::cpu);
   EXPECT_EQ(scores.mi, expected);
   EXPECT_THAT(engine.fallback_reason(), testing::HasSubstr("disagrees"));
@@ -85,7 +140,7 @@ TEST_F(Auto, FinishesOnTheCpuAndStaysThereWhicheverCallFails) {
   machine.calls_until_failure = plenty;
   {
     Engine engine(grid, automatic);
-    score_until_cuda_starts(engine);
+    start_and_score(engine);
   }
   // The last are those of the job itself, after the check.
   const long calls = plenty - machine.calls_until_failure;
@@ -94,7 +149,7 @@ TEST_F(Auto, FinishesOnTheCpuAndStaysThereWhicheverCallFails) {
     machine = {};
     machine.calls_until_failure = call;
     Engine engine(grid, automatic);
-    const Scores scores = score_until_cuda_starts(engine);
+    const Scores scores = start_and_score(engine);
     EXPECT_EQ(scores.backend, Backend::cpu);
     EXPECT_EQ(scores.mi, expected);
     EXPECT_TRUE(engine.gpu_failed());

@@ -16,7 +16,7 @@ class Device : public testing::Test {
     machine = {};
     counters = {};
     detail::CudaAccount::of_process().started = false;
-    detail::CudaAccount::of_process().cpu_microseconds = 0;
+    detail::CudaAccount::of_process().checked.clear();
     cudaGetLastError();
   }
   void TearDown() override {

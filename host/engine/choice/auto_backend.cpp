@@ -10,12 +10,13 @@ namespace {
 
 class AutoBackend final : public MapBackend {
  public:
-  AutoBackend(PreparedMap& map, Options resolved, BackendChoice& choice, Workers& workers)
-      : map_(map),
-        options_(std::move(resolved)),
-        choice_(choice),
-        workers_(workers),
-        cpu_(make_cpu_backend(map, options_.model, workers)) {}
+  AutoBackend(PreparedMap& map, const Options& resolved, BackendChoice& choice, Workers& workers)
+      : choice_(choice),
+        cpu_(make_cpu_backend(map, resolved.model, workers)),
+        gpu_{[&map, resolved, &workers] { return make_cuda_backend(map, resolved, workers); },
+             [&map, resolved] { check_gpu(map.map(), resolved); }} {
+    if (choice.wants_gpu()) choice.start_now(gpu_);
+  }
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
     run(Work::poses, count * scan.beams(), [&](MapBackend& side) { side.score(scan, frames, count, mi); });
@@ -49,57 +50,51 @@ class AutoBackend final : public MapBackend {
   }
 
   void updated(const Box& changed) noexcept override {
-    if (gpu_) gpu_->updated(changed);
+    if (gpu_.side) gpu_.side->updated(changed);
   }
   void replaced() noexcept override {
-    if (gpu_) gpu_->replaced();
+    if (gpu_.side) gpu_.side->replaced();
   }
+  bool start_gpu() override { return choice_.start_now(gpu_); }
   double kernel_seconds() const override { return kernel_seconds_; }
 
  private:
   template <class Job>
   void run(Work work, std::size_t beams, const Job& job) {
-    choice_.run(
-        {work, double(beams), cpu_->guess_seconds(work)}, *cpu_, gpu_,
-        [&] { return make_cuda_backend(map_, options_, workers_); },
-        [&] { check_gpu(map_test_jobs(map_.dimensions(), map_.resolution()), options_); },
-        [&](MapBackend& side) {
-          const double before = side.kernel_seconds();
-          job(side);
-          kernel_seconds_ += side.kernel_seconds() - before;
-          used_host = std::exchange(side.used_host, false) || used_host;
-        });
+    choice_.run({work, double(beams), cpu_->guess_seconds(work)}, *cpu_, gpu_, [&](MapBackend& side) {
+      const double before = side.kernel_seconds();
+      job(side);
+      kernel_seconds_ += side.kernel_seconds() - before;
+      used_host = std::exchange(side.used_host, false) || used_host;
+    });
   }
 
-  PreparedMap& map_;
-  Options options_;
   BackendChoice& choice_;
-  Workers& workers_;
-  std::unique_ptr<MapBackend> cpu_, gpu_;
+  std::unique_ptr<MapBackend> cpu_;
+  GpuSide<MapBackend> gpu_;
   double kernel_seconds_ = 0;
 };
 
 class AutoBatchBackend final : public BatchBackend {
  public:
-  AutoBatchBackend(Options options, BackendChoice& choice, Workers& workers)
-      : options_(std::move(options)),
-        choice_(choice),
-        workers_(workers),
-        cpu_(make_cpu_backend(options_.model, workers)) {}
+  AutoBatchBackend(const Options& options, BackendChoice& choice, Workers& workers)
+      : choice_(choice),
+        threads_(workers.count()),
+        cpu_(make_cpu_backend(options.model, workers)),
+        gpu_{[options, &workers] { return make_cuda_backend(options, workers); },
+             [options] { check_gpu_for_batches(options); }} {}
 
   void score(const BatchSlice& slice, RunMethod method, double* mi) override {
-    choice_.run(
-        {Work::runs, double(slice.run_count), guess_core_seconds(Work::runs, 2, 3) / workers_.count()}, *cpu_,
-        gpu_, [&] { return make_cuda_backend(options_, workers_); },
-        [&] { check_gpu({batch_test_job(slice.widths[0])}, options_); },
-        [&](BatchBackend& side) { side.score(slice, method, mi); });
+    choice_.run({Work::runs, double(slice.run_count), guess_core_seconds(Work::runs, 2, 3) / threads_}, *cpu_,
+                gpu_, [&](BatchBackend& side) { side.score(slice, method, mi); });
   }
+  bool start_gpu() override { return choice_.start_now(gpu_); }
 
  private:
-  Options options_;
   BackendChoice& choice_;
-  Workers& workers_;
-  std::unique_ptr<BatchBackend> cpu_, gpu_;
+  int threads_;
+  std::unique_ptr<BatchBackend> cpu_;
+  GpuSide<BatchBackend> gpu_;
 };
 
 }  // namespace

@@ -30,7 +30,7 @@ const std::string& BackendChoice::fallback_reason() const {
   if (started_) return reason_ = "the CPU is the faster for this job";
   try {
     require_cuda_device(options_.device);
-    return reason_ = "no job so far would repay starting CUDA";
+    return reason_ = "no one call so far would repay starting CUDA, and start_gpu has not been called";
   } catch (const DeviceError& error) {
     return reason_ = error.what();
   }
@@ -43,25 +43,16 @@ void BackendChoice::begin(double size) {
 
 bool BackendChoice::repays_start(const JobEstimate& estimate) const {
   const double seconds = timings_.cpu_seconds(estimate);
-  if (!problem_.empty() || seconds < Timings::kShortestGpuJob) return false;
+  if (seconds < Timings::kShortestGpuJob) return false;
+  // Earlier calls do not count, or one step of a control loop would pay for them all.
   const double ahead = seconds * std::max(1.0, left_ / estimate.size);
-  const CudaAccount& account = CudaAccount::of_process();
-  return cpu_seconds_ + ahead > kSecondsToStartEngine &&
-         (account.started || 1e-6 * double(account.cpu_microseconds) + ahead > kSecondsToStartCuda);
-}
-
-void BackendChoice::note_start() {
-  CudaAccount::of_process().started = started_ = true;
-  cpu_seconds_ = 0;
+  return ahead > (CudaAccount::of_process().started ? kSecondsToStartEngine : kSecondsToStartCuda);
 }
 
 void BackendChoice::record(const JobEstimate& estimate, bool on_gpu, double seconds) {
   timings_.record(estimate, on_gpu, seconds);
   left_ -= estimate.size;
   (on_gpu ? on_gpu_ : on_cpu_) += estimate.size;
-  if (on_gpu || seconds < Timings::kShortestGpuJob) return;
-  cpu_seconds_ += seconds;
-  CudaAccount::of_process().cpu_microseconds += std::int64_t(seconds * 1e6);
 }
 
 void BackendChoice::give_up(const DeviceError& error) {

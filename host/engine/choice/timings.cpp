@@ -34,7 +34,9 @@ bool Timings::prefers_gpu(const JobEstimate& estimate) const {
   const Record& loser = (is_faster ? cpu_ : gpu_)[int(estimate.work)][index_of(estimate.size)];
   // A first job also prepares the map, so it soon gets a second chance.
   const bool is_due = loser.idle > (loser.count == 1 ? 3 : 30) * std::max(cpu, gpu);
-  return is_faster != is_due;
+  // Trying the slower side must not make one call far longer than the rest. A GPU is sometimes only busy.
+  const bool is_near = is_faster ? cpu < 3 * gpu : gpu < 8 * cpu || loser.count == 1;
+  return is_faster != (is_due && is_near);
 }
 
 void Timings::record(const JobEstimate& estimate, bool on_gpu, double seconds) {

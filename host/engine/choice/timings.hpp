@@ -20,7 +20,8 @@ class Timings {
   static constexpr double kShortestGpuJob = 3e-4;
 
   double cpu_seconds(const JobEstimate& estimate) const;
-  /// Now and then it picks the slower, for a few percent of the time, in case that has changed.
+  /// Now and then it picks the slower, for a few percent of the time, in case that has changed; but not one
+  /// that is far slower.
   bool prefers_gpu(const JobEstimate& estimate) const;
   void record(const JobEstimate& estimate, bool on_gpu, double seconds);
 

@@ -51,6 +51,13 @@ class Engine:
         """Whether the automatic back end has given up a GPU that failed, for good."""
         return self._engine.gpu_failed()
 
+    def start_gpu(self) -> bool:
+        """Starts CUDA and checks the GPU now, which can take a second, and returns whether the engine has one.
+
+        Call it before a loop: the automatic back end otherwise does so only within a call that is longer than that.
+        """
+        return self._engine.start_gpu()
+
     def score(self, poses: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Any:
         """The information of one scan at each pose, in nats: an array, or a float for one pose."""
         poses = _arrays.numbers(poses, "poses")

@@ -44,6 +44,7 @@ class ExplorerNode:
             [0.5, 0.5], settings.sensor, goal_options=settings.goals, radius=min(settings.goals.radius, 0.4)
         )
         self.engine.viewpoints(self.engine.map.viewpoint_candidates(spacing=settings.spacing), settings.viewpoints)
+        self.engine.start_gpu()
         self.explorer = fsmi.Explorer(settings.sensor, settings.patience, goal_options=settings.goals)
         self.heatmap: fsmi.Heatmap | None = None
         self.map: OccupancyGrid | None = None  # the last that could be used
