@@ -58,6 +58,15 @@ fsmi_test(cpu_agreement agreement/cpu_variants.cpp LINK agreement_suite fsmi)
 fsmi_use_highway(cpu_agreement_test)
 fsmi_test(gpu_agreement agreement/gpu_variants.cpp LINK agreement_suite fsmi)
 
+# The programs again, with a GPU that fails. The linker takes its few functions in place of the library's.
+foreach(program fsmi_cli fsmi_ros1_node)
+  if(TARGET ${program} AND NOT BUILD_SHARED_LIBS)
+    add_executable(${program}_failing_gpu $<TARGET_OBJECTS:${program}> emulation/failing_gpu.cpp)
+    fsmi_internal_target(${program}_failing_gpu)
+    target_link_libraries(${program}_failing_gpu PRIVATE fsmi $<$<STREQUAL:${program},fsmi_ros1_node>:PkgConfig::ROS1>)
+  endif()
+endforeach()
+
 # The real kernels and pipeline on an emulated GPU, which leans on AddressSanitizer. Only this program has it.
 if(FSMI_SANITIZE MATCHES address)
   find_path(FSMI_THRUST_HEADERS thrust/scan.h REQUIRED)

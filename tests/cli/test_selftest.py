@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import OFFICE, cli, refusal
+from helpers import BUILD, OFFICE, cli, refusal, run
 
 
 def test_every_usable_back_end_passes_and_is_timed():
@@ -36,3 +36,24 @@ def test_one_pose_does_not_load_the_driver():
     traced = os.environ | {"LD_DEBUG": "libs"}
     assert "libcuda.so" in cli("info", env=traced).stderr
     assert "libcuda.so" not in cli(f"score {OFFICE} --poses pose.csv", env=traced).stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "heatmap -o mi.npy",
+        "headings --fov 90 -o mi.npy",
+        "score --poses poses.csv --beams 3000",
+        "path --paths poses.csv --beams 1000 --step 0",
+        "viewpoints --spacing 0.2",
+    ],
+)
+def test_a_gpu_that_fails_is_reported_and_changes_no_result(line):
+    Path("poses.csv").write_text("x,y\n" + "2,1.5\n" * 500)
+    words = [*line.split(), OFFICE, "--threads", "1"]
+    failed = run(BUILD / "tests/fsmi_cli_failing_gpu", *words)
+    assert "the GPU failed, so the CPU did the work: CUDA: it fell off the bus" in failed.stderr
+    written = Path("mi.npy").read_bytes() if "-o" in words else None
+    sound = cli("", *words, "--backend", "cpu")
+    assert "GPU" not in sound.stderr
+    assert (sound.stdout, written and Path("mi.npy").read_bytes()) == (failed.stdout, written)

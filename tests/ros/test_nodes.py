@@ -33,9 +33,9 @@ def isolated(*command, **options):
     return run(*isolation(), *command, env=os.environ | LOCAL | {"ROS_HOME": str(Path.cwd())}, **options)
 
 
-def drive(script, version, **parameters):
+def drive(script, version, command=None, **parameters):
     python = "/usr/bin/python3" if version == 1 else sys.executable
-    done = isolated(python, ROOT / "tests/ros" / script, version, *node_command(version, **parameters))
+    done = isolated(python, ROOT / "tests/ros" / script, version, *command or node_command(version, **parameters))
     return done.stdout + done.stderr
 
 
@@ -69,6 +69,26 @@ def test_the_node_follows_the_map(version):
         np.testing.assert_allclose(replies[name]["origin"], origin, atol=1e-9)
         best = engine.viewpoints(fsmi.Reachable(grid).filter(grid.free_poses(4)), 2, beams=BEAMS)
         np.testing.assert_allclose(replies[name]["viewpoints"], best.poses[:, :2], atol=1e-9)
+
+
+FAILING_IN_PYTHON = """
+import fsmi, fsmi._ros2_node
+def start_gpu(self):
+    fsmi.Engine.gpu_failed, fsmi.Engine.fallback_reason = True, "CUDA: it fell off the bus"
+fsmi.Engine.start_gpu = start_gpu
+fsmi._ros2_node.main()
+"""
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_gpu_that_fails_is_reported_once(version):
+    node_command(version)  # skips if there is no such ROS
+    command = (
+        [BUILD / "tests/fsmi_ros1_node_failing_gpu"] if version == 1 else [sys.executable, "-c", FAILING_IN_PYTHON]
+    )
+    step = {"height": 1, "width": 2, "data": [0, -1], "origin": [0, 0, 0], "wait": True}
+    Path("maps.json").write_text(json.dumps([step | {"name": name} for name in ("first", "second")]))
+    assert drive("send_maps.py", version, command).count("the CPU does the work: CUDA: it fell off the bus") == 1
 
 
 def three_rooms(step):
