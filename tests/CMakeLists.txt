@@ -54,6 +54,9 @@ if(NOT FSMI_SANITIZE)  # the sanitizers have an allocator of their own
   fsmi_test(memory resources/memory_test.cpp LINK fsmi)
 endif()
 
+fsmi_test(machine_code emulation/machine_code_test.cpp ../bench/count/listing.cpp ../bench/count/memory.cpp
+          ../bench/count/warp.cpp LINK fsmi)
+
 fsmi_test(cpu_agreement agreement/cpu_variants.cpp LINK agreement_suite fsmi)
 fsmi_use_highway(cpu_agreement_test)
 fsmi_test(gpu_agreement agreement/gpu_variants.cpp LINK agreement_suite fsmi)

@@ -55,6 +55,8 @@ Operand parse_operand(std::string word) {
   return operand;
 }
 
+}  // namespace
+
 Instruction parse_instruction(const std::string& line) {
   std::istringstream words(line);
   std::string word;
@@ -75,8 +77,6 @@ Instruction parse_instruction(const std::string& line) {
       operand.value |= ~0U << 20;
   return instruction;
 }
-
-}  // namespace
 
 bool Instruction::has(const char* modifier) const {
   return std::find(modifiers.begin(), modifiers.end(), modifier) != modifiers.end();

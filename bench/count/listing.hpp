@@ -29,6 +29,13 @@ struct Instruction {
   bool has(const char* modifier) const;
 };
 
+Instruction parse_instruction(const std::string& line);
+
+/// What a real GPU would stop at, or give rubbish for.
+struct Fault : std::runtime_error {
+  Fault(const Instruction& in, const std::string& what) : std::runtime_error(in.text + " " + what) {}
+};
+
 struct Kernel {
   std::string name;
   std::vector<std::uint8_t> constants;  ///< bank 2

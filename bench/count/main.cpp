@@ -50,7 +50,11 @@ bool take_turn(Warp& warp, const Kernel& kernel, const std::vector<Step>& steps)
     in.lanes += __builtin_popcount(warp.active);
     warp.enabled = warp.active & warp.test(in.guard);
     const Step& step = steps[warp.next++];
-    if (warp.enabled != 0) step(warp);
+    try {
+      if (warp.enabled != 0) step(warp);
+    } catch (const Fault& fault) {
+      throw std::runtime_error(kernel.name + ": " + fault.what());
+    }
   }
   return false;
 }

@@ -8,7 +8,8 @@ namespace {
 
 struct Access {
   explicit Access(const Instruction& in)
-      : bytes(in.has("128")                    ? 16
+      : instruction(in),
+        bytes(in.has("128")                    ? 16
               : in.has("64") || in.has("U64")  ? 8
               : in.has("U16") || in.has("S16") ? 2
               : in.has("U8") || in.has("S8")   ? 1
@@ -17,6 +18,10 @@ struct Access {
         is_signed(in.has("S8") || in.has("S16")) {}
 
   int words() const { return (bytes + 3) / 4; }
+
+  void check_alignment(std::uintptr_t address) const {
+    if (address % bytes != 0) throw Fault(instruction, "has a misaligned address");
+  }
 
   /// Calls visit(lane, memory) for each enabled lane.
   template <class Visit>
@@ -29,6 +34,7 @@ struct Access {
       const std::uintptr_t address =
           is_global ? (std::uintptr_t{w.registers[at.index + 1][lane]} << 32 | low) + std::int32_t(at.value)
                     : reinterpret_cast<std::uintptr_t>(&w.local[lane].at(low + at.value));
+      check_alignment(is_global ? address : low + at.value);
       visit(lane, cast_bits<void*>(addresses[count++] = address));
     }
     if (is_global) w.traffic->add(addresses, count, reads, writes);
@@ -47,6 +53,7 @@ struct Access {
     for (int k = 0; k < words() && target.index != 255; ++k) w.registers[target.index + k][lane] = values[k];
   }
 
+  const Instruction& instruction;
   int bytes;
   bool is_global, is_signed;
 };
@@ -99,6 +106,7 @@ Step memory_step(const Instruction& in) {
   const Access access(in);
   if (in.name == "LDC")
     return [&, access](Warp& w) {
+      access.check_alignment(o[1].value);
       for (Mask left = w.enabled; left != 0; left &= left - 1)
         access.load(w, o[0], __builtin_ctz(left), w.banks[o[1].index] + o[1].value);
     };

@@ -42,12 +42,29 @@ Step branching(const Instruction& in) {
 Step shuffling(const Instruction& in) {
   const bool down = in.has("DOWN");
   if (!down && !in.has("IDX")) return {};
-  return [&o = in.operands, down](Warp& w) {
+  return [&in, &o = in.operands, down](Warp& w) {
     const Words values = w.raw(o[2]);
     const Words by = w.raw(o[3]);
-    w.set(o[1], each_lane([&](Word i) {
-            return values[!down ? by[i] % kLanes : i + by[i] < kLanes ? i + by[i] : i];
-          }));
+    const Words sources = each_lane([&](Word i) {
+      return !down ? by[i] % kLanes : i + by[i] < kLanes ? i + by[i] : i;
+    });
+    // Our own shuffles name all lanes. The compiler's, to merge atomics, follow a count of those present.
+    const Mask reading_the_absent = lanes_where([&](int i) { return (w.enabled >> sources[i] & 1) == 0; });
+    if (w.enabled != ~Mask{0} && (w.enabled != w.counted || (reading_the_absent & w.enabled) != 0))
+      throw Fault(in, "runs on a part of a warp");
+    w.set(o[1], each_lane([&](Word i) { return values[sources[i]]; }));
+  };
+}
+
+Step voting(const Instruction& in) {
+  const Operand& question = in.operands.back();
+  const bool only_counts = question.index == 7 && !question.inverted;
+  return [&in, &o = in.operands, only_counts, all = in.has("ALL")](Warp& w) {
+    if (only_counts) w.counted = w.enabled;
+    if (!only_counts && w.enabled != ~Mask{0}) throw Fault(in, "runs on a part of a warp");
+    const Mask votes = w.test(o.back()) & w.enabled;
+    if (o.size() == 3) w.set(o[0], each_lane([&](int /*lane*/) { return votes; }));
+    w.set(o.end()[-2], (all ? votes == w.enabled : votes != 0) ? ~Mask{0} : 0);
   };
 }
 
@@ -173,13 +190,7 @@ Step control_step(const Instruction& in) {
       w.merge(w.sign, each_lane([&](int i) { return bits[i] >> 1 & 1; }));
       w.merge(w.carry, each_lane([&](int i) { return bits[i] >> 2; }));
     };
-  if (in.name == "VOTE")
-    return [&, all = in.has("ALL")](Warp& w) {
-      const Mask votes = w.test(o.back()) & w.enabled;
-      if (o.size() == 3) w.set(o[0], each_lane([&](int /*lane*/) { return votes; }));
-      w.set(o.end()[-2], (all ? votes == w.enabled : votes != 0) ? ~Mask{0} : 0);
-    };
-  return {};
+  return in.name == "VOTE" ? voting(in) : Step();
 }
 
 }  // namespace count

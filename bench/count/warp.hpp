@@ -50,6 +50,7 @@ struct Warp {
   std::size_t next = 0;
   Mask active = 0;
   Mask enabled = 0;  ///< the active lanes that the instruction's guard lets through
+  Mask counted = 0;  ///< the lanes that last asked which lanes were with them
   std::vector<Token> tokens;
   std::array<Words, 256> registers{};
   std::array<Mask, 8> predicates{0, 0, 0, 0, 0, 0, 0, ~Mask{0}};
