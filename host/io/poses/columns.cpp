@@ -133,6 +133,30 @@ const Reading* best_for(const std::vector<Reading>& readings, Role role,
   return found == readings.end() ? nullptr : &*found;
 }
 
+/// The reading that goes with `leader`, as a y with an x: of its family, or else of one that has no such
+/// leader.
+const Reading* partner_of(const Reading* leader, Role role, const std::vector<Reading>& readings) {
+  if (leader == nullptr) return best_for(readings, role);
+  if (const Reading* own = best_for(readings, role, &leader->family)) return own;
+  const auto found = std::find_if(readings.begin(), readings.end(), [&](const Reading& reading) {
+    return reading.role == role && best_for(readings, leader->role, &reading.family) == nullptr;
+  });
+  return found == readings.end() ? nullptr : &*found;
+}
+
+/// A quaternion loses only to our own names for as many angles as it can hold.
+bool reads_quaternion(const std::vector<Reading>& readings) {
+  const Reading* w = best_for(readings, Role::qw);
+  const auto is_named = [&](Role role) {
+    const Reading* reading = best_for(readings, role);
+    return reading != nullptr && reading->rank == 0;
+  };
+  if (w == nullptr || !is_named(Role::yaw)) return w != nullptr;
+  const auto has = [&](Role role) { return partner_of(w, role, readings) != nullptr; };
+  return has(Role::qz) && (has(Role::qx) || has(Role::qy)) &&
+         !(is_named(Role::roll) && is_named(Role::pitch));
+}
+
 }  // namespace
 
 const char* name_of(Role role) {
@@ -151,19 +175,19 @@ std::string list_of(const Words& titles) {
 bool names_a_position(const Words& titles) {
   const std::vector<Reading> readings = readings_of(titles);
   const Reading* x = best_for(readings, Role::x);
-  return x != nullptr && best_for(readings, Role::y, &x->family) != nullptr;
+  return x != nullptr && partner_of(x, Role::y, readings) != nullptr;
 }
 
 std::vector<Column> columns_of(const Words& titles, const NoteCallback& note) {
   std::vector<Column> columns;
   for (const std::string& title : titles) columns.push_back({title, lower_case(title), {}});
   const std::vector<Reading> readings = readings_of(titles);
-  const auto use = [&](Role role, const std::string* family) {
-    const Reading* chosen = best_for(readings, role, family);
+  const auto use = [&](const Reading* chosen, bool leads) {
     if (chosen == nullptr) return;
+    const Role role = chosen->role;
     for (const Reading& other : readings) {
       const bool is_rival = &other != chosen && other.role == role && other.rank == chosen->rank;
-      if (is_rival && (family == nullptr || other.family == *family))
+      if (is_rival && (leads || other.family == chosen->family))
         refuse("the column '", name_of(role), "' appears twice, as ", in_quotes(titles[chosen->column]),
                " and ", in_quotes(titles[other.column]), "; choose with --columns");
     }
@@ -174,29 +198,45 @@ std::vector<Column> columns_of(const Words& titles, const NoteCallback& note) {
               chosen->has_unit};
   };
 
-  const Reading* x = best_for(readings, Role::x);
-  require(x != nullptr && names_a_position(titles), "the columns ", list_of(titles), " do not name x and y");
-  use(Role::x, nullptr);
-  use(Role::y, &x->family);
-  use(Role::z, &x->family);
+  const auto use_with = [&](Role first, std::initializer_list<Role> others) {
+    const Reading* leader = best_for(readings, first);
+    use(leader, true);
+    for (const Role role : others) {
+      const Reading* partner = partner_of(leader, role, readings);
+      use(partner, false);
+      if (leader != nullptr && partner != nullptr && partner->rank > 0 && partner->family != leader->family)
+        tell(note, name_of(role), " is read from ", in_quotes(titles[partner->column]));
+    }
+    return leader;
+  };
 
-  const Reading* yaw = best_for(readings, Role::yaw);
-  const Reading* w = best_for(readings, Role::qw);
-  const bool by_quaternion = w != nullptr && (yaw == nullptr || yaw->rank > 0);
-  if (by_quaternion) {
-    require(best_for(readings, Role::qz, &w->family) != nullptr, "the quaternion has ",
-            in_quotes(titles[w->column]), ", but no z");
-    use(Role::qw, nullptr);
-    for (const Role role : {Role::qx, Role::qy, Role::qz}) use(role, &w->family);
+  require(names_a_position(titles), "the columns ", list_of(titles), " do not name x and y");
+  use_with(Role::x, {Role::y, Role::z});
+  if (reads_quaternion(readings)) {
+    const Reading* w = use_with(Role::qw, {Role::qx, Role::qy, Role::qz});
+    require(partner_of(w, Role::qz, readings) != nullptr, "the quaternion has ", in_quotes(titles[w->column]),
+            ", but no z");
+    for (const Reading& other : readings)
+      if (other.rank == 0 && other.role >= Role::roll)
+        tell(note, "the rotation is read from the quaternion, not from ", in_quotes(titles[other.column]));
     return columns;
   }
-  const std::string plain;
-  use(Role::yaw, nullptr);
-  for (const Role role : {Role::roll, Role::pitch}) use(role, yaw != nullptr ? &yaw->family : &plain);
+  const Reading* yaw = use_with(Role::yaw, {Role::roll, Role::pitch});
+  const Reading* qz = best_for(readings, Role::qz);
+  if (qz != nullptr && best_for(readings, Role::qw) == nullptr && yaw == nullptr)
+    tell(note, in_quotes(titles[qz->column]), " is not read, since a quaternion needs its qw; see --columns");
   for (const Reading& other : readings)
     if (yaw != nullptr && yaw->rank > 2 && other.role == Role::yaw && &other != yaw)
       tell(note, "the heading is read from ", in_quotes(titles[yaw->column]), ", not ",
            in_quotes(titles[other.column]));
+  return columns;
+}
+
+std::vector<Column> numbered_where_unnamed(std::vector<Column> columns, std::size_t count) {
+  columns.resize(std::max(columns.size(), count), {"_", "_", {}});
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    if (columns[i].name == "_" || columns[i].name.empty())
+      columns[i].title = "column" + std::to_string(i + 1);
   return columns;
 }
 

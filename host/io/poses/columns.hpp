@@ -27,6 +27,9 @@ bool names_a_position(const std::vector<std::string>& titles);
 /// Gives each role to one column at most, or refuses titles that leave a doubt.
 std::vector<Column> columns_of(const std::vector<std::string>& titles, const NoteCallback& note);
 
+/// At least `count` columns, of which those with no name get their number as a title.
+std::vector<Column> numbered_where_unnamed(std::vector<Column> columns, std::size_t count);
+
 /// The titles as a list that is fit for a message.
 std::string list_of(const std::vector<std::string>& titles);
 
