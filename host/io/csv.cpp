@@ -10,9 +10,30 @@
 namespace fsmi {
 namespace detail {
 
+std::size_t comment_mark(std::string_view text) {
+  const std::size_t mark = starts_with(text, "//")                            ? 2
+                           : starts_with(text, "#") || starts_with(text, "%") ? 1
+                                                                              : 0;
+  if (mark != 1) return mark;
+  // A spreadsheet's failed formula is a bad value, and its row must not vanish as a comment.
+  for (const std::string_view error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+    if (starts_with(text, error)) return 0;
+  return 1;
+}
+
+bool is_numbered_label(std::string_view field) {
+  return field.size() > 1 && field[0] == '#' && field.find_first_not_of("0123456789", 1) == std::string::npos;
+}
+
+bool CsvReader::is_comment(std::string_view line) const {
+  line = trimmed(line);
+  return comment_mark(line) > 0 &&
+         !(reads_numbered_labels && is_numbered_label(trimmed(line.substr(0, line.find(delimiter_)))));
+}
+
 void CsvReader::skip_spaces() { rest_.remove_prefix(std::min(rest_.size(), rest_.find_first_not_of(' '))); }
 
-std::string CsvReader::field() {
+std::string CsvReader::field(bool is_text) {
   skip_spaces();
   std::string value;
   for (bool open = starts_with(rest_, "\""); open;) {
@@ -25,9 +46,13 @@ std::string CsvReader::field() {
   }
   next_line_ += int(std::count(value.begin(), value.end(), '\n'));
   std::size_t end = 0;
-  while (end < rest_.size() && rest_[end] != delimiter_ && rest_[end] != '\n') ++end;
+  const auto is_remark = [&] {
+    return !is_text && (end == 0 || rest_[end - 1] == ' ' || rest_[end - 1] == '\t') &&
+           comment_mark(rest_.substr(end)) > 0;
+  };
+  while (end < rest_.size() && rest_[end] != delimiter_ && rest_[end] != '\n' && !is_remark()) ++end;
   const std::string_view plain = rest_.substr(0, end);
-  rest_.remove_prefix(end);
+  rest_.remove_prefix(std::min(rest_.size(), is_remark() ? rest_.find('\n') : end));
   return std::string(trimmed(value.empty() ? plain : value += plain));
 }
 
@@ -36,8 +61,12 @@ bool CsvReader::next(std::vector<std::string>& fields) {
     fields.clear();
     line_ = next_line_++;
     check_cancelled(line_);
+    if (const std::string_view line = rest_.substr(0, rest_.find('\n')); is_comment(line)) {
+      rest_.remove_prefix(std::min(rest_.size(), line.size() + 1));
+      continue;
+    }
     for (bool more = true; more;) {
-      fields.push_back(field());
+      fields.push_back(field(fields.size() < text_columns.size() && text_columns[fields.size()]));
       more = !rest_.empty() && rest_[0] != '\n';
       rest_.remove_prefix(std::min<std::size_t>(1, rest_.size()));
     }

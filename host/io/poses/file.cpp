@@ -74,7 +74,6 @@ class PoseReader {
     CsvReader& csv = header_.rows;
     double largest_yaw = 0;
     for (std::vector<std::string> fields; csv.next(fields);) {
-      if (is_comment(fields)) continue;
       while (fields.size() > columns().size() && fields.back().empty()) fields.pop_back();
       require(fields.size() <= columns().size(), "line ", csv.line(), " has ", fields.size(),
               " fields, but the header has ", columns().size());
@@ -93,13 +92,6 @@ class PoseReader {
   }
 
  private:
-  /// A first field such as "#3" is a label if the row has its x.
-  bool is_comment(const std::vector<std::string>& fields) const {
-    const std::size_t x = index_of(Role::x);
-    return comment_mark(fields[0]) > 0 &&
-           (x == 0 || x >= fields.size() || fields[x].find_first_of("0123456789") == std::string::npos);
-  }
-
   /// PlotJuggler writes a row for each time at which any topic had a message.
   bool is_for_another_topic(const std::vector<std::string>& fields) const {
     for (std::size_t i = 0; i < fields.size(); ++i)
@@ -119,7 +111,7 @@ class PoseReader {
       numbers[int(*role)] = value * columns()[i].scale;
     }
     const auto [x, y, z, roll, pitch, yaw, qx, qy, qz, qw] = numbers;
-    if (!has(Role::qw)) return {x, y, z, roll, pitch, yaw};
+    if (!has_quaternion_) return {x, y, z, roll, pitch, yaw};
     const double length = std::hypot(std::hypot(qx, qy), qz, qw);
     require(std::abs(length - 1) < 0.05, "line ", line, ": the quaternion's length is ", length, ", not 1");
     return from_quaternion({x, y, z}, qx, qy, qz, qw);
@@ -128,6 +120,7 @@ class PoseReader {
   const NoteCallback& note_;
   std::string text_;
   PoseHeader header_;
+  bool has_quaternion_ = has(Role::qw);
   DecimalMarks marks_;
 };
 
@@ -137,8 +130,12 @@ PoseTable parse_poses(std::string_view bytes, const PoseFileOptions& options) {
   PoseReader reader(bytes, options);
   const auto row_of = [&](const auto& field_at) {
     std::string row;
-    for (std::size_t i = 0; i < reader.columns().size(); ++i)
-      if (reader.columns()[i].name != "mi") (row += csv_field(field_at(i))) += ',';
+    for (std::size_t i = 0; i < reader.columns().size(); ++i) {
+      if (reader.columns()[i].name == "mi") continue;
+      row += csv_field(field_at(i));
+      if (comment_mark(row) > 0) row = '"' + row + '"';  // or it would be read back as a comment
+      row += ',';
+    }
     row.pop_back();
     return row;
   };

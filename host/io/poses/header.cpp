@@ -7,47 +7,73 @@
 namespace fsmi::detail {
 namespace {
 
-constexpr int kMostTitleLines = 100;
+using Record = std::vector<std::string>;
+
+constexpr std::size_t kMostTitleLines = 100;  // besides comments
 constexpr char kDelimiters[] = {',', ';', '\t', '|', ' '};
 
-/// The first lines of a text, one at a time.
-class FirstLines {
- public:
-  explicit FirstLines(std::string_view text) : rest_(text) {}
+struct Line {
+  std::string_view text;
+  std::string_view rest;  ///< from its start to the end of the file
+  int number;
 
-  bool next() {
-    while (++number_ <= kMostTitleLines && !rest_.empty()) {
-      from_here_ = rest_;
-      line_ = rest_.substr(0, rest_.find('\n'));
-      rest_.remove_prefix(std::min(rest_.size(), line_.size() + 1));
-      if (std::count(line_.begin(), line_.end(), '"') % 2 == 0) return true;
-    }
-    return false;
-  }
-
-  int number() const { return number_; }
   /// A header is often written as a comment, as numpy.savetxt does; but "#,x,y" has a column called "#".
   bool is_comment() const {
-    return comment_mark(line_) > 0 && line_.find_first_of(",;\t|") != comment_mark(line_);
+    const std::string_view own = trimmed(text);
+    return comment_mark(own) > 0 && own.find_first_of(",;\t|") != comment_mark(own);
   }
-  std::vector<std::string> fields(char delimiter) const {
-    std::vector<std::string> fields;
-    CsvReader(line_.substr(is_comment() ? comment_mark(line_) : 0), delimiter, number_).next(fields);
+
+  /// What looks like a remark at its end is left out, unless `whole`.
+  Record fields(char delimiter, bool whole = false) const {
+    std::string_view own = comment_mark(trimmed(text)) > 0 ? trimmed(text) : text;
+    while (is_comment() && comment_mark(own) > 0) own = trimmed(own.substr(comment_mark(own)));
+    // An empty field in front keeps the reader from taking the line for a comment.
+    const std::string record = std::string("\"\"") + delimiter + std::string(own);
+    CsvReader reader(record, delimiter, number);
+    reader.text_columns.assign(whole ? record.size() : 2, true);
+    Record fields;
+    try {
+      reader.next(fields);
+    } catch (const InvalidInput&) {  // a quote that goes on in the next line; the fields before it will do
+    }
+    if (!fields.empty()) fields.erase(fields.begin());
     while (!fields.empty() && fields.back().empty()) fields.pop_back();
     return fields;
   }
-  /// A title may mention x and y too, but the next line then shows another delimiter.
-  bool continues_with(char delimiter) const {
-    const std::string_view next = trimmed(rest_).substr(0, trimmed(rest_).find('\n'));
-    return next.empty() || next.find(delimiter) != std::string_view::npos ||
-           next.find_first_of(",;\t|") == std::string_view::npos;
-  }
-  CsvReader rows_from_here(char delimiter) const { return {from_here_, delimiter, number_}; }
-  CsvReader rows_after(char delimiter) const { return {rest_, delimiter, number_ + 1}; }
 
- private:
-  std::string_view rest_, from_here_, line_;
-  int number_ = 0;
+  CsvReader rows_from_here(char delimiter) const { return {rest, delimiter, number}; }
+  CsvReader rows_after(char delimiter) const {
+    return {rest.substr(std::min(rest.size(), text.size() + 1)), delimiter, number + 1};
+  }
+};
+
+/// The start of a file, without its blank lines.
+struct FirstLines {
+  explicit FirstLines(std::string_view text) {
+    for (int number = 1; !text.empty() && plain.size() < kMostTitleLines; ++number) {
+      const Line line{text.substr(0, text.find('\n')), text, number};
+      text.remove_prefix(std::min(text.size(), line.text.size() + 1));
+      if (trimmed(line.text).empty()) continue;
+      check_cancelled(number);
+      if (!line.is_comment()) {
+        plain.push_back(line);
+        comments_before.emplace_back();
+      } else if (line.text.find_first_of("xX") != std::string_view::npos) {  // only these could be a header
+        comments_before.back().push_back(line);
+      }
+    }
+  }
+
+  /// The most fields in a line, from this one on.
+  std::size_t widest_from(std::size_t first, char delimiter) const {
+    std::size_t widest = 0;
+    for (std::size_t i = first; i < plain.size(); ++i)
+      widest = std::max(widest, plain[i].fields(delimiter).size());
+    return widest;
+  }
+
+  std::vector<Line> plain;
+  std::vector<std::vector<Line>> comments_before{1};  ///< each plain line, and last the end
 };
 
 bool is_number(std::string field) {
@@ -55,33 +81,82 @@ bool is_number(std::string field) {
   return parse_number(field).has_value();
 }
 
-/// The header is the first line that names x and y under some delimiter.
-PoseHeader by_titles(std::string_view text, const NoteCallback& note) {
-  std::vector<std::string> widest;
-  for (FirstLines lines(text); lines.next();) {
+/// The header on a line, if that names x and y, and suits the plain lines from `next` on.
+std::optional<PoseHeader> header_at(const Line& line, const FirstLines& lines, std::size_t next,
+                                    const NoteCallback& note) {
+  const std::string_view row = next < lines.plain.size() ? lines.plain[next].text : "";
+  for (const char delimiter : kDelimiters) {
+    Record titles = line.fields(delimiter, true);
+    const Record without_remark = line.fields(delimiter);
+    if (!names_a_position(titles) && !names_a_position(without_remark)) continue;
+    // A title or a remark may mention x and y too, but the rows then have another delimiter, or other fields.
+    const Record first = row.empty() ? Record() : lines.plain[next].fields(delimiter);
+    const bool has_other_delimiter = std::any_of(kDelimiters, kDelimiters + 4, [&](char other) {
+      return first.size() == 1 && first[0].find(other) != std::string::npos;
+    });
+    if (has_other_delimiter) continue;
+    const std::size_t width = lines.widest_from(next, delimiter);
+    if (width <= without_remark.size() && names_a_position(without_remark)) titles = without_remark;
+    if (line.is_comment() && !row.empty() &&
+        (std::none_of(first.begin(), first.end(), is_number) || (delimiter == ' ' && width != titles.size())))
+      continue;
+    return PoseHeader{columns_of(titles, note), line.rows_after(delimiter)};
+  }
+  return std::nullopt;
+}
+
+/// Shows the first row of numbers, or the titles over it, and how to name so many columns.
+[[noreturn]] void refuse_without_header(const std::vector<Line>& lines) {
+  Record shown;
+  std::ptrdiff_t most_numbers = 1;
+  for (std::size_t i = 0; i < lines.size() && most_numbers == 1; ++i) {
     for (const char delimiter : kDelimiters) {
-      const std::vector<std::string> titles = lines.fields(delimiter);
-      if (!lines.continues_with(delimiter)) continue;
-      if (names_a_position(titles)) return {columns_of(titles, note), lines.rows_after(delimiter)};
-      if (titles.size() > widest.size() && (delimiter != ' ' || widest.size() < 2)) widest = titles;
+      const Record row = lines[i].fields(delimiter);
+      const std::ptrdiff_t numbers = std::count_if(row.begin(), row.end(), is_number);
+      const bool is_bare = numbers == std::ptrdiff_t(row.size());
+      if (most_numbers == 1 && i == 0 && row.size() > shown.size()) shown = row;
+      if (numbers < 2 || (numbers <= most_numbers && !is_bare)) continue;
+      most_numbers = numbers;
+      const Record titles = i > 0 ? lines[i - 1].fields(delimiter) : Record();
+      shown = titles.size() == row.size() ? titles : row;
     }
   }
-  const bool is_bare = std::all_of(widest.begin(), widest.end(), is_number);
-  const char* example = widest.size() == 8 ? "_,x,y,z,qx,qy,qz,qw" : widest.size() == 2 ? "x,y" : "x,y,yaw";
+  const char* example = shown.size() == 8   ? "_,x,y,z,qx,qy,qz,qw"
+                        : shown.size() == 7 ? "x,y,z,qx,qy,qz,qw"
+                        : shown.size() == 2 ? "x,y"
+                                            : "x,y,yaw";
+  if (shown.empty()) refuse("it has only comments, and none names the columns x and y");
   refuse("found no header line that names the columns x and y; ",
-         is_bare ? "the first row is " : "the columns are ", list_of(widest),
-         ". Name them in order, with _ for one to pass over, as in --columns ", example);
+         std::any_of(shown.begin(), shown.end(), is_number) ? "the first row is " : "the columns are ",
+         list_of(shown), ". Name them in order, with _ for one to pass over, as in --columns ", example);
+}
+
+/// The header is the first plain line that names x and y, or else the last such comment before the rows.
+PoseHeader by_titles(const FirstLines& lines, const NoteCallback& note) {
+  bool is_among_rows = false;
+  for (std::size_t i = 0; i <= lines.plain.size(); ++i) {
+    if (i < lines.plain.size())
+      if (auto header = header_at(lines.plain[i], lines, i + 1, note)) return std::move(*header);
+    const std::vector<Line>& comments = lines.comments_before[i];
+    for (std::size_t back = 1; back <= std::min(comments.size(), kMostTitleLines) && !is_among_rows; ++back)
+      if (auto header = header_at(comments.end()[-std::ptrdiff_t(back)], lines, i, note))
+        return std::move(*header);
+    for (const char delimiter : kDelimiters) {
+      const Record row = i < lines.plain.size() ? lines.plain[i].fields(delimiter) : Record();
+      is_among_rows = is_among_rows || (row.size() > 1 && std::all_of(row.begin(), row.end(), is_number));
+    }
+  }
+  refuse_without_header(lines.plain);
 }
 
 /// The rows begin at the first line that has numbers where `names` has coordinates.
-PoseHeader by_names(std::string_view text, const std::vector<std::string>& names, const NoteCallback& note) {
+PoseHeader by_names(const FirstLines& lines, const Record& names, const NoteCallback& note) {
   std::vector<Column> columns = columns_of(names, note);
   std::size_t most_fields = 0;
-  for (FirstLines lines(text); lines.next();) {
+  for (const Line& line : lines.plain) {
     bool has_a_number = false;
     for (const char delimiter : kDelimiters) {
-      const std::vector<std::string> fields =
-          lines.is_comment() ? std::vector<std::string>() : lines.fields(delimiter);
+      const Record fields = line.fields(delimiter);
       if (std::any_of(fields.begin(), fields.end(), is_number))
         most_fields = std::max(most_fields, fields.size());
       bool is_row = true;
@@ -90,33 +165,48 @@ PoseHeader by_names(std::string_view text, const std::vector<std::string>& names
         is_row = is_row && (fits || !columns[i].role);
         has_a_number = has_a_number || (fits && columns[i].role);
       }
-      if (!is_row) continue;
-      columns.resize(std::max(columns.size(), fields.size()), {"_", "_", {}});
-      for (std::size_t i = 0; i < columns.size(); ++i)
-        if (columns[i].name == "_" || columns[i].name.empty())
-          columns[i].title = "column" + std::to_string(i + 1);
-      return {columns, lines.rows_from_here(delimiter)};
+      if (is_row) return {numbered_where_unnamed(columns, fields.size()), line.rows_from_here(delimiter)};
     }
     if (has_a_number && most_fields >= names.size())
-      tell(note, "line ", lines.number(),
-           " is taken for a title, since not all of its coordinates are numbers");
+      tell(note, "line ", line.number, " is taken for a title, since not all of its coordinates are numbers");
   }
   refuse("no row has numbers in all of the columns ", list_of(names), "; its rows have ", most_fields,
          " fields");
 }
 
-}  // namespace
-
-std::size_t comment_mark(std::string_view text) {
-  // A spreadsheet's failed formula is a bad value, and its row must not vanish as a comment.
-  for (const std::string_view error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
-    if (starts_with(text, error)) return 0;
-  return starts_with(text, "//") ? 2 : starts_with(text, "#") || starts_with(text, "%") ? 1 : 0;
+/// A line such as "#3,1.5,2" is a row with a label, or row 3 commented out. It is the latter in a column of
+/// times, or where other rows have plain numbers.
+bool has_numbered_labels(PoseHeader header, const NoteCallback& note) {
+  const Column& first = header.columns[0];
+  if (first.role || header.rows.delimiter() == ' ' || first.name == "t" ||
+      first.name.find("time") != std::string::npos || first.name.find("stamp") != std::string::npos)
+    return false;
+  header.rows.reads_numbered_labels = true;
+  int line = 0;
+  bool has_numbers = false;
+  try {
+    for (Record row; (line == 0 || !has_numbers) && header.rows.next(row);) {
+      if (line == 0 && is_numbered_label(row[0])) line = header.rows.line();
+      has_numbers = has_numbers || is_number(row[0]);
+    }
+  } catch (const InvalidInput&) {  // reading the rows reports it, unless it was in a comment
+  }
+  if (line != 0)
+    tell(note, "line ", line, " and others that begin with # and a number are taken for ",
+         has_numbers ? "comments; put a label like that in quotes"
+                     : "labelled rows; put a space after a comment's #");
+  return line != 0 && !has_numbers;
 }
 
-PoseHeader find_header(std::string_view text, const std::vector<std::string>& names,
-                       const NoteCallback& note) {
-  return names.empty() ? by_titles(text, note) : by_names(text, names, note);
+}  // namespace
+
+PoseHeader find_header(std::string_view text, const Record& names, const NoteCallback& note) {
+  const FirstLines lines(text);
+  PoseHeader header = names.empty() ? by_titles(lines, note) : by_names(lines, names, note);
+  for (const Column& column : header.columns) header.rows.text_columns.push_back(!column.role);
+  if (text.find("\n#") != std::string_view::npos)
+    header.rows.reads_numbered_labels = has_numbered_labels(header, note);
+  return header;
 }
 
 }  // namespace fsmi::detail

@@ -15,7 +15,4 @@ struct PoseHeader {
 PoseHeader find_header(std::string_view text, const std::vector<std::string>& names,
                        const NoteCallback& note);
 
-/// How many characters of a line or field mark it as a comment.
-std::size_t comment_mark(std::string_view text);
-
 }  // namespace fsmi::detail
