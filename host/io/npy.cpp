@@ -13,7 +13,7 @@ namespace {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the file formats assume a little-endian machine");
 
-constexpr const char* kTypes[] = {"f2", "f4", "f8", "i1", "i2", "i4", "i8", "b1"};
+constexpr const char* kTypes[] = {"f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"};
 
 /// What follows `key:` in the header's dictionary.
 std::string_view value_of(std::string_view header, std::string_view key) {
@@ -50,7 +50,7 @@ NpyArray::NpyArray(std::string_view bytes) {
   type_ = type.substr(std::min<std::size_t>(2, type.size()));
   require(std::count(std::begin(kTypes), std::end(kTypes), type_) == 1, "the array's dtype is ",
           in_quotes(type.substr(type.empty() ? 0 : 1)),
-          "; use floats for probabilities, signed integers for OccupancyGrid values, or booleans");
+          "; use floats for probabilities, integers for OccupancyGrid values, or booleans");
   const std::string_view order = value_of(header, "fortran_order");
   fortran_order_ = starts_with(order, "True");
   require(fortran_order_ || starts_with(order, "False"), "the .npy header's fortran_order is malformed");
@@ -110,8 +110,15 @@ std::vector<float> NpyArray::floats() const {
 template <class Stored>
 std::vector<std::int8_t> NpyArray::percentages_from() const {
   return values<std::int8_t, Stored>([](Stored value) {
-    require(value >= -1 && value <= 100, "the array has the value ", +value,
-            ", but OccupancyGrid values are -1 to 100");
+    if constexpr (std::is_unsigned_v<Stored>) {
+      require(
+          value <= 100, "the array is unsigned and has the value ", +value,
+          ", which is ambiguous: above 100 it may be a wrapped -1, a costmap's cost or an image's grey; save "
+          "OccupancyGrid values (-1 to 100) as int8, or probabilities as floats");
+    } else {
+      require(value >= -1 && value <= 100, "the array has the value ", +value,
+              ", but OccupancyGrid values are -1 to 100");
+    }
     return std::int8_t(value);
   });
 }
@@ -119,6 +126,10 @@ std::vector<std::int8_t> NpyArray::percentages_from() const {
 std::vector<std::int8_t> NpyArray::percentages() const {
   if (type_ == "b1")
     return values<std::int8_t, char>([](char value) { return std::int8_t(value != 0 ? 100 : 0); });
+  if (type_ == "u1") return percentages_from<std::uint8_t>();
+  if (type_ == "u2") return percentages_from<std::uint16_t>();
+  if (type_ == "u4") return percentages_from<std::uint32_t>();
+  if (type_ == "u8") return percentages_from<std::uint64_t>();
   if (type_ == "i1") return percentages_from<std::int8_t>();
   if (type_ == "i2") return percentages_from<std::int16_t>();
   return type_ == "i4" ? percentages_from<std::int32_t>() : percentages_from<std::int64_t>();

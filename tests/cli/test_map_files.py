@@ -10,7 +10,18 @@ import pytest
 from PIL import Image
 
 import fsmi
-from helpers import assert_close, cli, column, refusal, room_greys, room_occupancy, write_octomap, write_room, yaml_text
+from helpers import (
+    ROOT,
+    assert_close,
+    cli,
+    column,
+    refusal,
+    room_greys,
+    room_occupancy,
+    write_octomap,
+    write_room,
+    yaml_text,
+)
 
 GREYS = room_greys()
 
@@ -208,7 +219,9 @@ def test_npy(dtype, order):
 @pytest.mark.parametrize(
     ("array", "cause"),
     [
-        (np.zeros((2, 2), np.uint8), "dtype"),
+        (np.zeros((2, 2), complex), "dtype"),
+        (np.full((2, 2), 255, np.uint8), "255, which is ambiguous"),
+        (np.full((2, 2), 2**64 - 1, np.uint64), "ambiguous"),
         (np.zeros((2, 2, 2, 2)), "4 axes"),
         (np.full((2, 2), 256), "256"),
         (np.zeros((0, 2)), "empty"),
@@ -219,6 +232,12 @@ def test_npy(dtype, order):
 def test_bad_npy(array, cause):
     np.save("map.npy", array)
     assert cause in refusal("info map.npy --resolution 1")
+
+
+@pytest.mark.parametrize("dtype", ["u1", ">u2", "u4", "u8"])
+def test_unsigned_npy(dtype):
+    np.save("map.npy", np.load(ROOT / "tests/cases/grids/uint8.npy").astype(dtype))
+    assert fsmi.load_map("map.npy", 1).count_cells() == (5, 1, 0, 0)
 
 
 def test_content_counts_and_not_the_extension():

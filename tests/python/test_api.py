@@ -50,7 +50,7 @@ def test_booleans_are_occupied_and_poses_take_any_dtype():
     ("call", "cause"),
     [
         (lambda: fsmi.Grid(np.zeros(4), 1), "shape"),
-        (lambda: fsmi.Grid(np.full((2, 2), 255, np.uint8), 1), "-1 to 100"),
+        (lambda: fsmi.Grid(np.full((2, 2), 255, np.uint8), 1), "ambiguous"),
         (lambda: fsmi.Grid(np.zeros((2, 2), complex), 1), "real numbers"),
         (lambda: fsmi.Grid(np.ma.masked_equal(CELLS, 1), 1), "masked"),
         (lambda: fsmi.Grid(CELLS, 0), "resolution"),

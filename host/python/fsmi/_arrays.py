@@ -103,5 +103,10 @@ def probabilities(cells: NDArray[Any], axes: int = 2) -> Floats:
 
 
 def percent(cells: NDArray[Any], axes: int = 2) -> Percent:
+    if cells.dtype.kind == "u" and cells.max(initial=0) > 100:
+        raise InvalidInput(
+            f"the array is unsigned and has the value {cells.max()}, which is ambiguous: above 100 it may be a wrapped "
+            "-1, a costmap's cost or an image's grey; give OccupancyGrid values (-1 to 100) as int8, or floats"
+        )
     values = cells * np.int8(100) if cells.dtype.kind == "b" else cells
     return shaped(values, "a map's OccupancyGrid values (-1 to 100)", np.int8, *[None] * axes)
