@@ -5,6 +5,7 @@
 #include "io/npy.hpp"
 #include "io/octomap_file.hpp"
 #include "io/ros_map.hpp"
+#include "io/topic_echo.hpp"
 #include "map/common.hpp"
 
 namespace fsmi {
@@ -89,12 +90,15 @@ Map read_map(const std::string& path, const LoadOptions& options) {
     read_file(fs::path(path) / "metadata.yaml");  // refuses a ROS 2 bag by name
   const std::string bytes = read_checked(path, [](std::string_view head) {
     check_image_size(head);
-    return is_image(head) || is_octomap(head) || (NpyArray::matches(head) && !NpyArray(head).shape().empty());
+    return is_image(head) || is_octomap(head) ||
+           (NpyArray::matches(head) && !NpyArray(head).shape().empty()) || is_topic_echo(head);
   });
   if (NpyArray::matches(bytes)) return map_of(NpyArray(bytes), options);
   require(options.origin.x == 0 && options.origin.y == 0 && options.origin.z == 0,
           "only a .npy map can be given an origin");
   if (is_image(bytes)) return from_image(path, bytes, options);
+  if (!is_octomap(bytes) && is_topic_echo(bytes))
+    return parse_topic_echo(bytes, options, [&](double own) { return resolution_for(own, options); });
   if (!is_octomap(bytes)) return from_yaml(path, bytes, options);
   const OctomapFile file = parse_octomap(bytes, options.levels, options.note);
   return Octree(resolution_for(file.resolution, options), file.leaves, options.levels);

@@ -1,77 +1,21 @@
 #include "io/ros_map.hpp"
 
-#include <yaml-cpp/yaml.h>
-
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "io/input.hpp"
+#include "io/yaml.hpp"
 
 namespace fsmi::detail {
 namespace {
 
 constexpr int kSaversUnknown = 205;
 
-class Fields {
- public:
-  explicit Fields(const YAML::Node& root) {
-    require(root.IsMap(),
-            "this is not a map file: expected a ROS map's YAML or image, a .npy array, or an OctoMap");
-    for (const auto& entry : root) {
-      if (!entry.first.IsScalar()) continue;
-      const std::string key = lower_case(trimmed(entry.first.Scalar()));
-      require(nodes_.emplace(key, entry.second).second, "the key ", in_quotes(key), " appears twice");
-    }
-  }
-
-  bool has(const char* key) const { return nodes_.count(key) != 0; }
-
-  const YAML::Node& node(const char* key) const {
-    require(has(key), "the key '", key, "' is missing");
-    return nodes_.at(key);
-  }
-
-  std::string word(const char* key) const {
-    require(node(key).IsScalar(), key, " must be a single value");
-    return std::string(trimmed(node(key).Scalar()));
-  }
-
-  double number(const char* key) const { return to_number(node(key), key); }
-
-  static double to_number(const YAML::Node& node, const char* what) {
-    require(node.IsScalar(), what, " must be a number");
-    const std::string word = lower_case(node.Scalar());
-    if (word == ".nan" || word == "-.nan") return NAN;
-    const std::optional<double> value = parse_number(word);
-    require(value.has_value(), what, " must be a number, not ", in_quotes(node.Scalar()));
-    return *value;
-  }
-
- private:
-  std::map<std::string, YAML::Node> nodes_;
-};
-
-YAML::Node parse_yaml(std::string_view bytes) {
-  require(bytes.size() <= kMaxYamlBytes,
-          "this is no image, .npy array or OctoMap, and as YAML it is over the limit of 1 MB");
-  std::string source = decode_text(bytes);
-  const std::size_t directive = source.find("%YAML:");  // OpenCV's, which is not YAML
-  if (directive != std::string::npos && (directive == 0 || source[directive - 1] == '\n'))
-    source[directive] = '#';
-  try {
-    return YAML::Load(source);
-  } catch (const YAML::Exception& error) {
-    refuse("line ", error.mark.line + 1, " is not valid YAML: ", in_quotes(error.msg));
-  }
-}
-
 Pose origin_of(const YAML::Node& node, const NoteCallback& note) {
   require(node.IsSequence() && (node.size() == 2 || node.size() == 3),
           "origin must be [x, y, yaw] or [x, y]");
-  Pose origin =
-      planar_pose(Fields::to_number(node[0], "origin's x"), Fields::to_number(node[1], "origin's y"),
-                  node.size() == 3 ? Fields::to_number(node[2], "origin's yaw") : 0);
+  Pose origin = planar_pose(to_number(node[0], "origin's x"), to_number(node[1], "origin's y"),
+                            node.size() == 3 ? to_number(node[2], "origin's yaw") : 0);
   if (std::isnan(origin.yaw)) {
     tell(note, "the origin's yaw is NaN, as old savers wrote it; using 0");
     origin.yaw = 0;
@@ -112,7 +56,11 @@ int value_of(int grey, const RosMapInfo& info) {
 }  // namespace
 
 RosMapInfo parse_ros_yaml(std::string_view bytes, const NoteCallback& note) {
-  const Fields fields(parse_yaml(bytes));
+  require(bytes.size() <= kMaxYamlBytes,
+          "this is no image, .npy array or OctoMap, and as YAML it is over the limit of 1 MB");
+  const Fields fields(
+      parse_yaml(decode_text(bytes)),
+      "this is not a map file: expected a ROS map's YAML or image, a .npy array, or an OctoMap");
   RosMapInfo info;
   info.image = fields.word("image");
   require(!info.image.empty(), "image must name a file");

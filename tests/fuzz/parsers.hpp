@@ -8,6 +8,7 @@
 #include "io/octomap_file.hpp"
 #include "io/poses/file.hpp"
 #include "io/ros_map.hpp"
+#include "io/topic_echo.hpp"
 
 namespace fsmi::test {
 
@@ -27,7 +28,11 @@ inline bool parses(std::string_view parser, std::string_view bytes) try {
     decode_octomap(bytes.substr(bytes.empty() ? 0 : 1), kind == 'b', kind == 'c' ? "ColorOcTree" : "OcTree",
                    0.1)
         .at({});
-  } else if (parser == "csv") {
+  } else if (parser == "echo") {
+    const bool is_echo = detail::is_topic_echo(bytes);
+    detail::parse_topic_echo(bytes, {}, [](double resolution) { return resolution; }).at({});
+    return is_echo;
+  } else if (parser == "csv" || parser == "waypoints") {
     detail::parse_poses(bytes, {});
     detail::parse_paths(bytes, {});
   } else if (parser == "columns") {
