@@ -23,8 +23,8 @@ struct LoadOptions {
   Vector3 origin = {};  ///< of a .npy array's lowest corner, in metres; other files have their own
 };
 
-/// Reads a ROS map (its YAML or its image), a 2D or 3D .npy array, or an OctoMap .bt or .ot, told apart by
-/// content.
+/// Reads a ROS map (its YAML or its image), a 2D or 3D .npy array, an OctoMap .bt or .ot, or either kind of
+/// map as `topic echo` prints it, told apart by content.
 Map load_map(const std::string& path, const LoadOptions& options = {});
 
 /// What suggests that a map was misread, with the remedy: no walls, walls of 1%, or no free cell.
@@ -54,7 +54,7 @@ struct PathTable {
   bool has_z = false, has_yaw = false;
 };
 
-/// The path "-" is standard input.
+/// These also read waypoints in YAML or JSON. The path "-" is standard input.
 PoseTable load_poses(const std::string& path, const NoteCallback& note = {});
 PathTable load_paths(const std::string& path, const NoteCallback& note = {});
 /// The same with the columns named in order, in place of any header; "_" passes over one.

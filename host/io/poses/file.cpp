@@ -6,6 +6,7 @@
 
 #include "io/input.hpp"
 #include "io/poses/header.hpp"
+#include "io/poses/waypoints.hpp"
 
 namespace fsmi {
 namespace detail {
@@ -47,7 +48,9 @@ class DecimalMarks {
 class PoseReader {
  public:
   PoseReader(std::string_view bytes, const PoseFileOptions& options)
-      : note_(options.note), text_(decode_text(bytes)), header_(find_header(text_, options.columns, note_)) {
+      : note_(options.note),
+        text_(decode_text(bytes)),
+        header_(is_yaml(text_) ? read_yaml(options.columns) : find_header(text_, options.columns, note_)) {
     require(std::count_if(columns().begin(), columns().end(),
                           [](const Column& c) { return c.name == "path"; }) <= 1,
             "the column 'path' appears twice");
@@ -71,27 +74,40 @@ class PoseReader {
   /// Calls take(pose, fields, line) for each row; coordinates in `fields` have decimal points.
   template <class Take>
   void read(Take take) {
-    CsvReader& csv = header_.rows;
     double largest_yaw = 0;
-    for (std::vector<std::string> fields; csv.next(fields);) {
+    const auto take_row = [&](std::vector<std::string>& fields, int line) {
       while (fields.size() > columns().size() && fields.back().empty()) fields.pop_back();
-      require(fields.size() <= columns().size(), "line ", csv.line(), " has ", fields.size(),
+      require(fields.size() <= columns().size(), "line ", line, " has ", fields.size(),
               " fields, but the header has ", columns().size());
       fields.resize(columns().size());
-      if (is_for_another_topic(fields)) continue;
-      const Pose pose = pose_in(fields, csv.line());
+      if (is_for_another_topic(fields)) return;
+      const Pose pose = pose_in(fields, line);
       largest_yaw = std::max(largest_yaw, std::abs(pose.yaw));
       if (fields[0].size() == 5 && lower_case(fields[0]) == "total")
-        tell(note_, "line ", csv.line(), " is labelled ", in_quotes(fields[0]), ", but is read as a pose");
-      take(pose, fields, csv.line());
-    }
-    marks_.check(csv.delimiter());
+        tell(note_, "line ", line, " is labelled ", in_quotes(fields[0]), ", but is read as a pose");
+      take(pose, fields, line);
+    };
+    for (WaypointTable::Row& row : yaml_rows_) take_row(row.fields, row.line);
+    for (std::vector<std::string> fields; header_.rows.next(fields);) take_row(fields, header_.rows.line());
+    marks_.check(header_.rows.delimiter());
     if (largest_yaw > 2 * kPi + 0.02 && !columns()[index_of(Role::yaw)].has_unit)
       tell(note_, "headings of up to ", largest_yaw,
            " are read as radians; if they are degrees, call the column 'yaw_deg'");
   }
 
  private:
+  PoseHeader read_yaml(const std::vector<std::string>& names) {
+    WaypointTable table = parse_waypoints(text_);
+    require(
+        table.doubt.empty() || !names.empty(), table.doubt, "; a pose's values are ", list_of(table.titles),
+        ". Name them in order, with _ for one to pass over, as in --columns x,y,yaw or x,y,z,qx,qy,qz,qw");
+    yaml_rows_ = std::move(table.rows);
+    std::vector<std::string> titles = names.empty() ? table.titles : names;
+    for (std::size_t i = titles.size(); i < table.titles.size(); ++i)
+      titles.push_back(table.titles[i] == "name" || table.titles[i] == "path" ? table.titles[i] : "_");
+    return {numbered_where_unnamed(columns_of(titles, note_), 0), {"", ','}};
+  }
+
   /// PlotJuggler writes a row for each time at which any topic had a message.
   bool is_for_another_topic(const std::vector<std::string>& fields) const {
     for (std::size_t i = 0; i < fields.size(); ++i)
@@ -119,6 +135,7 @@ class PoseReader {
 
   const NoteCallback& note_;
   std::string text_;
+  std::vector<WaypointTable::Row> yaml_rows_;  ///< in place of the header's rows
   PoseHeader header_;
   bool has_quaternion_ = has(Role::qw);
   DecimalMarks marks_;
