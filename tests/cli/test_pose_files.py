@@ -43,11 +43,12 @@ def score(content, command=cli):
         "# x,y\n" + CLEAN,
         "# y,x,yaw\n# " + CLEAN.replace("\n", "\n" + "#9,9,9\n" * 300, 1),
         "# x y yaw\n# the x y frame of the map\n1.5 1.25 0.5\n# y x yaw\n0.75 1 -2\n",
+        "# timestamp(s) x y yaw Pr11 Pr12\n0 1.5 1.25 0.5\n1 0.75 1 -2\n",
         "x,y,yaw,# of hits\n1.5,1.25,0.5,3\n0.75,1,-2,4\n",
         "pos_x,y,theta\n" + CLEAN[8:],
         "x (cm),y [m],yaw_deg,x_error\n150,1.25,28.64788975654116,1\n75,1,-114.59155902616465,1\n",
     ],
-    ids=range(26),
+    ids=range(27),
 )
 def test_files_as_people_save_them(content):
     assert column(score(content).stdout) == pytest.approx(column(score(CLEAN).stdout), rel=1e-7)

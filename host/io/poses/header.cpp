@@ -81,6 +81,20 @@ bool is_number(std::string field) {
   return parse_number(field).has_value();
 }
 
+bool is_time(const Column& column) {
+  return column.name == "t" || column.name.find("time") != std::string::npos ||
+         column.name.find("stamp") != std::string::npos;
+}
+
+/// Tells a comment's titles from prose. Some writers name optional columns that their rows then leave out.
+bool are_titles(Record words, std::size_t width) {
+  if (width >= words.size()) return width == words.size();
+  words.resize(width);
+  if (!names_a_position(words)) return false;
+  const std::vector<Column> columns = columns_of(words, {});
+  return std::all_of(columns.begin(), columns.end(), [](const Column& c) { return c.role || is_time(c); });
+}
+
 /// The header on a line, if that names x and y, and suits the plain lines from `next` on.
 std::optional<PoseHeader> header_at(const Line& line, const FirstLines& lines, std::size_t next,
                                     const NoteCallback& note) {
@@ -98,7 +112,8 @@ std::optional<PoseHeader> header_at(const Line& line, const FirstLines& lines, s
     const std::size_t width = lines.widest_from(next, delimiter);
     if (width <= without_remark.size() && names_a_position(without_remark)) titles = without_remark;
     if (line.is_comment() && !row.empty() &&
-        (std::none_of(first.begin(), first.end(), is_number) || (delimiter == ' ' && width != titles.size())))
+        (std::none_of(first.begin(), first.end(), is_number) ||
+         (delimiter == ' ' && !are_titles(titles, width))))
       continue;
     return PoseHeader{columns_of(titles, note), line.rows_after(delimiter)};
   }
@@ -178,9 +193,7 @@ PoseHeader by_names(const FirstLines& lines, const Record& names, const NoteCall
 /// times, or where other rows have plain numbers.
 bool has_numbered_labels(PoseHeader header, const NoteCallback& note) {
   const Column& first = header.columns[0];
-  if (first.role || header.rows.delimiter() == ' ' || first.name == "t" ||
-      first.name.find("time") != std::string::npos || first.name.find("stamp") != std::string::npos)
-    return false;
+  if (first.role || header.rows.delimiter() == ' ' || is_time(first)) return false;
   header.rows.reads_numbered_labels = true;
   int line = 0;
   bool has_numbers = false;
