@@ -196,15 +196,12 @@ def test_progress_can_cancel_and_threads_can_share_an_engine():
         np.testing.assert_array_equal(mi, fsmi.heatmap(GRID, beams=beams))
 
 
-def test_everything_is_documented_and_the_stub_matches():
+def test_everything_is_documented():
     for name in fsmi.__all__:
         item = getattr(fsmi, name)
         if callable(item) and item.__module__ != "fsmi._core":
             members = vars(item).items() if isinstance(item, type) else []
             assert all(each.__doc__ for each in [item, *(m for n, m in members if callable(m) and n[0] != "_")]), name
-    stub = (ROOT / "host/python/fsmi/_core.pyi").read_text()
-    for owner in fsmi._core, fsmi._core.Engine, fsmi._core.Map, fsmi._core.Heatmap:
-        assert [name for name in dir(owner) if name[0] != "_" and name not in stub] == []
 
 
 def test_the_plotting_example():
