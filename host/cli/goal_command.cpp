@@ -75,10 +75,10 @@ void run_goal(const Arguments& arguments) {
   Engine engine = arguments.make_engine();
   const Map& map = engine.map();
   const int dimensions = map.dimensions();
-  const Reachable reachable = arguments.reachable(map).value();
   const GoalOptions options = goal_options(arguments, map);
 
   const Summary summary;
+  const Reachable reachable = arguments.reachable(map).value();  // the goals share its distances
   const Goals goals = engine.goals(arguments.robot(map), sensor, options);
   std::fprintf(stderr, "searched %.4g %s metres that the robot can reach: %.3g s\n",
                double(reachable.cell_count()) * std::pow(map.resolution(), dimensions),
