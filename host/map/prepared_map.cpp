@@ -80,7 +80,7 @@ void PreparedMap::updated(const Box& changed) noexcept {
   try {
     const Uncancellable since_the_map_has_changed;
     compute_skips(intersection(grown(changed, kLongestSkip), map_.bounds()));
-  } catch (const std::bad_alloc&) {
+  } catch (...) {  // out of memory, so they are worked out anew when they are next needed
     has_skips_ = false;
   }
 }

@@ -94,7 +94,7 @@ bool is_pinhole(const Sensor& sensor) {
 }
 
 /// Whether the directions are rows, each with the azimuths of the first, as a camera's are.
-bool is_image(const std::vector<Vector3>& all, int columns, int rows) {
+bool are_pixel_rows(const std::vector<Vector3>& all, int columns, int rows) {
   if (columns < 1 || rows < 2 || all.size() != std::size_t(columns) * rows) return false;
   for (std::size_t i = 0; i < all.size(); ++i) {
     const Vector3& top = all[i % columns];
@@ -166,7 +166,7 @@ std::vector<detail::SensorBeam> detail::beams_of(const Sensor& sensor, int dimen
                                         ? pixel_pattern({sensor.beams, sensor.rings, sensor.fov, sensor.vfov})
                                     : sensor.directions.empty() ? ring_pattern(sensor, dimensions)
                                                                 : sensor.directions;
-  if (dimensions == 2 && is_image(directions, sensor.beams, sensor.rings))
+  if (dimensions == 2 && are_pixel_rows(directions, sensor.beams, sensor.rings))
     directions = middle_line(directions, sensor.beams, mount);
   // Rings have their elevation already. A camera is tilted as a whole, and so is its depth.
   const bool is_tilted = is_camera && dimensions == 3 && sensor.elevation != 0;

@@ -57,7 +57,8 @@ TEST(Cancel, ReachesALongTaskOnAnotherThread) {
   const auto task = [&](std::size_t /*index*/, int worker) {
     if (worker != 0) helper_has_begun = true;
     while (!helper_has_begun) std::this_thread::yield();
-    while (worker != 0) detail::check_cancelled();
+    if (worker == 0) return;
+    for (;;) detail::check_cancelled();
   };
   EXPECT_THROW(workers.run(2, task), Cancelled);
 }

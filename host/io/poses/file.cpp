@@ -150,7 +150,7 @@ PoseTable parse_poses(std::string_view bytes, const PoseFileOptions& options) {
     for (std::size_t i = 0; i < reader.columns().size(); ++i) {
       if (reader.columns()[i].name == "mi") continue;
       row += csv_field(field_at(i));
-      if (comment_mark(row) > 0) row = '"' + row + '"';  // or it would be read back as a comment
+      if (comment_mark(row) > 0) row = text('"', row, '"');  // or it would be read back as a comment
       row += ',';
     }
     row.pop_back();

@@ -220,7 +220,7 @@ WaypointTable parse_waypoints(std::string_view text) {
     std::string_view rest = document;
     // yaml-cpp would pass over whatever follows the closing bracket.
     if (const std::string_view first = take_line(rest); !first.empty() && is_json(first))
-      document = "[" + document + "\n]";
+      document.insert(0, "[").append("\n]");
     finder.search_document(parse_yaml(std::move(document), lines_before), lines_before);
     lines_before += lines;
   }
