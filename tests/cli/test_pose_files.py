@@ -102,6 +102,7 @@ def test_what_is_doubtful_or_not_read_gets_a_note():
     assert "taken for labelled rows" in score("id,x,y\n#1,1,1\n#2,1,1\n").stderr
     assert "'rot_z' is not read" in score("x,y,rot_z\n1,1,1\n").stderr
     assert "not from 'pitch'" in score("x,y,pitch,qz,qw\n1,1,1,0,1\n").stderr
+    assert "'tz' is not read" in score("x,y,tz\n1,1,1\n").stderr
     assert "z is read from 'pz'" in score("x,y,pz\n1,1,1\n").stderr
 
 

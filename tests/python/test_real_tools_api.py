@@ -93,6 +93,7 @@ def test_pose_files():
         ("# a trajectory\n# timestamp tx ty tz qx qy qz qw\n7 1 2 3 0 0 0 1\n# the end", [1, 2, 3, 0, 0, 0]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*'tz' is not read")
 def test_other_headers(text, expected):
     Path("poses.txt").write_text(text)
     assert fsmi.load_poses("poses.txt", dimensions=3) == pytest.approx(np.array([expected]))

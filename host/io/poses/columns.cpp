@@ -139,7 +139,9 @@ const Reading* partner_of(const Reading* leader, Role role, const std::vector<Re
   if (leader == nullptr) return best_for(readings, role);
   if (const Reading* own = best_for(readings, role, &leader->family)) return own;
   const auto found = std::find_if(readings.begin(), readings.end(), [&](const Reading& reading) {
-    return reading.role == role && best_for(readings, leader->role, &reading.family) == nullptr;
+    const bool may_be_other = reading.family == "t ";  // a lone tz is as likely a torque or a time zone
+    return reading.role == role && !may_be_other &&
+           best_for(readings, leader->role, &reading.family) == nullptr;
   });
   return found == readings.end() ? nullptr : &*found;
 }
@@ -211,7 +213,11 @@ std::vector<Column> columns_of(const Words& titles, const NoteCallback& note) {
   };
 
   require(names_a_position(titles), "the columns ", list_of(titles), " do not name x and y");
-  use_with(Role::x, {Role::y, Role::z});
+  const Reading* x = use_with(Role::x, {Role::y, Role::z});
+  if (const Reading* z = best_for(readings, Role::z);
+      z != nullptr && partner_of(x, Role::z, readings) == nullptr)
+    tell(note, in_quotes(titles[z->column]), " is not read, since it does not go with ",
+         in_quotes(titles[x->column]), "; see --columns");
   if (reads_quaternion(readings)) {
     const Reading* w = use_with(Role::qw, {Role::qx, Role::qy, Role::qz});
     require(partner_of(w, Role::qz, readings) != nullptr, "the quaternion has ", in_quotes(titles[w->column]),

@@ -217,7 +217,7 @@ PoseHeader find_header(std::string_view text, const Record& names, const NoteCal
   const FirstLines lines(text);
   PoseHeader header = names.empty() ? by_titles(lines, note) : by_names(lines, names, note);
   for (const Column& column : header.columns) header.rows.text_columns.push_back(!column.role);
-  if (text.find("\n#") != std::string_view::npos)
+  if (text.find('#', 1) != std::string_view::npos)
     header.rows.reads_numbered_labels = has_numbered_labels(header, note);
   return header;
 }
