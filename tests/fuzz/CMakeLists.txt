@@ -1,7 +1,7 @@
 # The parsers alone, since instrumenting the SIMD kernels takes many minutes.
-set(sources io/csv io/image io/input io/jpeg io/netpbm io/npy io/octomap_file io/output_file io/png io/pose_columns
-            io/pose_file io/pose_header io/ros_map map/dense_octree map/grid map/map map/octree map/voxel_tree)
-list(TRANSFORM sources REPLACE ".+" "../../host/\\0.cpp")
+set(host ${PROJECT_SOURCE_DIR}/host)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${host}/io/*.cpp ${host}/map/*.cpp ${host}/model/cancel.cpp)
+list(FILTER sources EXCLUDE REGEX "/(goal|heatmap)_file.cpp$")
 add_executable(fuzzer fuzzer.cpp ${sources})
 fsmi_internal_target(fuzzer)
 target_include_directories(fuzzer SYSTEM PRIVATE ${FSMI_STB_HEADERS})
