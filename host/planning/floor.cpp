@@ -20,9 +20,6 @@ void validate_radius(double radius) {
 Floor::Floor(const Map& map, double radius, const Box& around, bool with_room)
     : map_(map), radius_(radius), box_(grown_in(map.dimensions(), around, 1)) {
   validate_radius(radius);
-  require(float(map.levels().free) != float(map.levels().occupied),
-          "the levels for free and occupied are both ", map.levels().free,
-          ", so nothing tells where a robot can go");
   if (box_.empty()) return;
   const int dimensions = map.dimensions();
   const int margin = int(std::min(radius_in_cells(map, radius + kRoomToSpare), double(1 << 28)));

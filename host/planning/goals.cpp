@@ -113,6 +113,9 @@ Goals Engine::goals(const Pose& robot, const Sensor& sensor, const GoalOptions& 
   const CancelScope watch = engine.watch();
   engine.beams_of(sensor);  // checks it
   detail::validate(options, map());
+  const Levels& levels = map().levels();
+  detail::require(float(levels.free) != float(levels.occupied), "the levels for free and occupied are both ",
+                  levels.free, ", so nothing tells where a robot can go");
   const auto held = detail::DistanceField::of(map(), robot, options.radius);
   const detail::DistanceField& field = *held;
   const Sites sites(field);

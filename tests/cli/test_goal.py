@@ -83,6 +83,15 @@ def test_stray_cells_and_unknown_ones_are_never_offered(levels):
     assert "2 of 3 candidates are left out" in listed.stderr
 
 
+def test_equal_levels_are_refused_for_goals_alone():
+    levels = "--free 0.1 --occupied 0.1"
+    Path("poses.csv").write_text("x,y\n2,2\n")
+    for command in "heatmap -o mi.png", "headings --fov 90 --beams 10 -o mi.png", "score --poses poses.csv":
+        assert len(best_pose(cli(f"{command} {levels}", SPECK))) == 2
+    assert len(places(cli(f"viewpoints {levels}", SPECK).stdout)) > 0
+    assert "both 0.1" in refusal(f"goal --from 2,2 {levels}", SPECK)
+
+
 def test_the_start_and_radius_choose_the_region():
     assert best_pose(cli("heatmap -o mi.npy --from 5.05,2.55", SPECK)) == [5.05, 2.55]
     assert "radius 3 m reaches none" in cli("heatmap -o mi.png --radius 3", SPECK).stderr
