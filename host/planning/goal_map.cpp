@@ -68,8 +68,8 @@ class Patch {
 
   /// Closes the frontier that any of the poses sees within `radius` metres.
   void close_in_view_of(const std::vector<Pose>& poses, double radius) {
-    constexpr int kMostTries =
-        256;  // of the nearest poses; so that a hidden cell does not cost the whole list
+    // Only the nearest poses are tried, so that a hidden cell does not cost the whole list.
+    constexpr int kMostTries = 256;
     const double cells = std::min(radius / map_.resolution(), 1e6);
     const Box in_reach = grown(box_, int(cells) + 1);
     std::vector<Vector3> places;
