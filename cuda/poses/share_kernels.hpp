@@ -51,8 +51,8 @@ struct ShareTable {
   unsigned long long* slots;
   unsigned size;         ///< a multiple of 4
   unsigned parts, part;  ///< a group that is too large is done in parts, each taking its share of the cells
-  FixedSum*
-      filled;  ///< counts the slots used in all parts, and passes kTableIsFull if the table was too small
+  /// Counts the slots used in all parts, and passes kTableIsFull if the table was too small.
+  FixedSum* filled;
   FixedSum most_filled;  ///< beyond this it counts as that
 };
 constexpr FixedSum kTableIsFull = FixedSum{1} << 32;

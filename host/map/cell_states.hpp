@@ -26,8 +26,7 @@ inline double radius_in_cells(const Map& map, double metres) {
   return std::min(metres / map.resolution() * (1 + 1e-6), double(box.width) + box.height + box.depth);
 }
 
-/// A byte for each cell of `box`: 1 within `radius` cells of one for which near(state) holds, and otherwise
-/// 0.
+/// A byte for each cell of `box`: 1 within `radius` cells of one for which near(state) holds, or else 0.
 template <class Near>
 std::vector<std::uint8_t> cells_around(const std::vector<CellState>& states, const Box& box, Near near,
                                        double radius) {

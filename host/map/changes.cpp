@@ -30,7 +30,7 @@ Box changed_in_grids(const Map& before, const Map& after) {
   const bool values_tell =
       have_the_same_states(before.levels(), after.levels()) && values_tell_states(after.levels());
   Box changed;
-  const auto add = [&](const Box& part) { changed = part.empty() ? changed : hull(changed, part); };
+  const auto add = [&](const Box& part) { changed = hull(part, changed); };
   for (int y = 0; y < after.grid().height(); ++y) {
     check_cancelled();
     const std::size_t row = std::size_t(y) * width;
@@ -51,8 +51,8 @@ class TreeComparison {
         views_{trees_[0]->view(), trees_[1]->view()} {}
 
   Box changed() && {
-    constexpr int kRootLevel =
-        18;  // the lowest even one whose children's corners are multiples of their sides
+    // The lowest even level whose children's corners are multiples of their sides.
+    constexpr int kRootLevel = 18;
     constexpr int kCorner = -(1 << (kRootLevel - 1));
     compare({kCorner, kCorner, kCorner}, kRootLevel, {kManyBlocks, kManyBlocks});
     return changed_;

@@ -1,7 +1,6 @@
 #include "map/voxel_tree.hpp"
 
 #include "map/boxes.hpp"
-#include "map/common.hpp"
 #include "map/huge_pages.hpp"
 
 namespace fsmi::detail {

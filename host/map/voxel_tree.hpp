@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fsmi/octree.hpp"
+#include "map/common.hpp"
 #include "map/tree_view.hpp"
 
 namespace fsmi::detail {
@@ -25,7 +26,7 @@ class VoxelTree {
 
   TreeView view() const;
   const Box& bounds() const { return bounds_; }
-  Entry unknown() const { return bit_cast<Entry>(float(levels_.unknown) + 0.0F); }
+  Entry unknown() const { return bit_cast<Entry>(canonical(NAN, levels_)); }
   float at(const CellIndex& voxel) const;
   std::vector<Leaf> leaves() const;
   std::size_t memory_bytes() const;

@@ -97,9 +97,9 @@ class WaypointFinder {
     std::size_t index = 0;
     for (const YAML::Node& item : node) {
       const bool is_row = is_list_of_numbers(item);
-      const bool has_poses = is_row ? add_row(item, {"", within(name)})
-                                    : search(item, is_pose(item, depth) || item.IsMap() ? "" : text(++index),
-                                             within(name), depth + 1);
+      const bool has_poses = is_row
+                                 ? add_row(item, {"", within(name)})
+                                 : search(item, item.IsMap() ? "" : text(++index), within(name), depth + 1);
       found |= has_poses;
       if (!has_poses && !stray) stray.emplace(item);
     }
