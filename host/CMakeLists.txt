@@ -5,7 +5,7 @@ add_library(fsmi_kernels OBJECT ${kernel_sources})
 fsmi_use_highway(fsmi_kernels)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS model/*.cpp map/*.cpp raycast/*.cpp backend/*.cpp reference/*.cpp
-                                                 cpu/*.cpp planning/*.cpp engine/*.cpp)
+                                                 cpu/*.cpp queries/*.cpp engine/*.cpp reach/*.cpp explore/*.cpp)
 list(REMOVE_ITEM core_sources ${kernel_sources})
 add_library(fsmi_core OBJECT ${core_sources})
 fsmi_compile_by_folder(fsmi_core)

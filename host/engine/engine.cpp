@@ -6,7 +6,7 @@
 #include "engine/test_jobs.hpp"
 #include "map/changes.hpp"
 #include "model/validate.hpp"
-#include "planning/scorer.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi {
 namespace detail {

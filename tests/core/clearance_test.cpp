@@ -1,7 +1,7 @@
 // The distance transform and the k-d tree, against brute force.
+#include "explore/kd_tree.hpp"
 #include "map/boxes.hpp"
 #include "map/dilation.hpp"
-#include "planning/kd_tree.hpp"
 #include "support/expect.hpp"
 #include "support/random_input.hpp"
 

@@ -5,7 +5,7 @@
 #include "engine/heatmaps/padding.hpp"
 #include "engine/heatmaps/placement.hpp"
 #include "engine/pose_scorer.hpp"
-#include "planning/scorer.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi::detail {
 

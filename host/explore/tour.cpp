@@ -1,4 +1,4 @@
-#include "planning/tour.hpp"
+#include "explore/tour.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "planning/goal_map.hpp"
-#include "planning/scorer.hpp"
+#include "explore/goal_map.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi::detail {
 

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "map/common.hpp"
-#include "planning/scorer.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend/workers.hpp"
-#include "planning/sites.hpp"
+#include "explore/sites.hpp"
 
 namespace fsmi::detail {
 

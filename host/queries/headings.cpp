@@ -6,8 +6,8 @@
 #include "cpu/rows.hpp"
 #include "map/aligned_floats.hpp"
 #include "model/check.hpp"
-#include "planning/heading_lattice.hpp"
-#include "planning/scorer.hpp"
+#include "queries/heading_lattice.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi {
 namespace detail {

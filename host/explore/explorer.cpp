@@ -1,7 +1,7 @@
 #include "fsmi/explorer.hpp"
 
 #include "model/check.hpp"
-#include "planning/lines.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fsmi/planning.hpp"
-#include "planning/floor.hpp"
+#include "reach/floor.hpp"
 
 namespace fsmi::detail {
 

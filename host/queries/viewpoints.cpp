@@ -1,7 +1,7 @@
 #include <queue>
 
 #include "map/cell_values.hpp"
-#include "planning/scorer.hpp"
+#include "queries/scorer.hpp"
 #include "raycast/frame.hpp"
 
 namespace fsmi {

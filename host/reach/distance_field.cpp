@@ -1,12 +1,12 @@
-#include "planning/distance_field.hpp"
+#include "reach/distance_field.hpp"
 
 #include <array>
 
 #include "map/boxes.hpp"
 #include "map/changes.hpp"
 #include "map/common.hpp"
-#include "planning/lines.hpp"
-#include "planning/route.hpp"
+#include "reach/lines.hpp"
+#include "reach/route.hpp"
 
 namespace fsmi::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "planning/floor.hpp"
+#include "reach/floor.hpp"
 
 #include <cmath>
 

@@ -4,8 +4,8 @@
 
 #include "map/boxes.hpp"
 #include "map/cell_states.hpp"
-#include "planning/floor.hpp"
-#include "planning/lines.hpp"
+#include "reach/floor.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi::detail {
 namespace {

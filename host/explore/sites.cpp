@@ -1,10 +1,10 @@
-#include "planning/sites.hpp"
+#include "explore/sites.hpp"
 
 #include <array>
 #include <queue>
 
 #include "map/boxes.hpp"
-#include "planning/lines.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi::detail {
 namespace {

@@ -1,11 +1,11 @@
 // Sites get a look all round. The best of each opening becomes a stop, and the goals are the first stops of a
 // tour of them all: greed alone leaves corners behind, and has to drive back for them.
+#include "explore/kd_tree.hpp"
+#include "explore/stops.hpp"
+#include "explore/viewer.hpp"
 #include "map/boxes.hpp"
 #include "model/check.hpp"
-#include "planning/kd_tree.hpp"
-#include "planning/lines.hpp"
-#include "planning/stops.hpp"
-#include "planning/viewer.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi {
 namespace {

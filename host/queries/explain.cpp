@@ -3,7 +3,7 @@
 
 #include "map/boxes.hpp"
 #include "model/check.hpp"
-#include "planning/scorer.hpp"
+#include "queries/scorer.hpp"
 #include "raycast/frame.hpp"
 
 namespace fsmi {

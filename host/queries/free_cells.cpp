@@ -1,5 +1,5 @@
 // Picks out the free cells of maps and heat maps.
-#include "planning/free_cells.hpp"
+#include "queries/free_cells.hpp"
 
 #include <cmath>
 

@@ -1,10 +1,10 @@
 #include "fsmi/reachable.hpp"
 
 #include "map/boxes.hpp"
-#include "planning/distance_field.hpp"
-#include "planning/free_cells.hpp"
-#include "planning/lines.hpp"
+#include "queries/free_cells.hpp"
 #include "raycast/frame.hpp"
+#include "reach/distance_field.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi {
 

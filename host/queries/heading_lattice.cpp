@@ -1,4 +1,4 @@
-#include "planning/heading_lattice.hpp"
+#include "queries/heading_lattice.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "planning/distance_field.hpp"
+#include "reach/distance_field.hpp"
 
 namespace fsmi::detail {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "fsmi/planning.hpp"
-#include "planning/floor.hpp"
+#include "reach/floor.hpp"
 
 namespace fsmi::detail {
 

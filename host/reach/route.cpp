@@ -1,7 +1,7 @@
-#include "planning/route.hpp"
+#include "reach/route.hpp"
 
 #include "map/boxes.hpp"
-#include "planning/lines.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi::detail {
 namespace {

@@ -1,12 +1,12 @@
-#include "planning/goal_map.hpp"
+#include "explore/goal_map.hpp"
 
 #include <set>
 
+#include "explore/kd_tree.hpp"
 #include "map/boxes.hpp"
 #include "map/cell_states.hpp"
-#include "planning/floor.hpp"
-#include "planning/kd_tree.hpp"
-#include "planning/lines.hpp"
+#include "reach/floor.hpp"
+#include "reach/lines.hpp"
 
 namespace fsmi::detail {
 namespace {

@@ -1,8 +1,8 @@
-#include "planning/stops.hpp"
+#include "explore/stops.hpp"
 
+#include "explore/tour.hpp"
 #include "map/boxes.hpp"
 #include "map/cell_states.hpp"
-#include "planning/tour.hpp"
 
 namespace fsmi::detail {
 namespace {
