@@ -53,7 +53,25 @@ inline Box moved(const Box& box, const CellIndex& by) {
   return {box.x + by.x, box.y + by.y, box.width, box.height, box.z + by.z, box.depth};
 }
 
+inline CellIndex moved(const CellIndex& cell, const CellIndex& by) {
+  return {cell.x + by.x, cell.y + by.y, cell.z + by.z};
+}
+
 inline Box box_of(const CellIndex& cell) { return {cell.x, cell.y, 1, 1, cell.z, 1}; }
+
+inline Box cube_at(const CellIndex& corner, int level) {
+  return {corner.x, corner.y, 1 << level, 1 << level, corner.z, 1 << level};
+}
+
+inline CellIndex first_cell(const Box& box) { return {box.x, box.y, box.z}; }
+
+inline CellIndex last_cell(const Box& box) {
+  return {box.x + box.width - 1, box.y + box.height - 1, box.z + box.depth - 1};
+}
+
+inline bool are_equal(const CellIndex& a, const CellIndex& b) {
+  return a.x == b.x && a.y == b.y && a.z == b.z;
+}
 
 inline bool contains(const Box& outer, const Box& inner) {
   const Box both = intersection(outer, inner);
@@ -83,6 +101,12 @@ void for_each_cell(const Box& box, Visit visit) {
   for (int z = box.z; z < box.z + box.depth; ++z)
     for (int y = box.y; y < box.y + box.height; ++y)
       for (int x = box.x; x < box.x + box.width; ++x) visit(CellIndex{x, y, z});
+}
+
+/// Calls visit(cell) for the first cell of each row along x.
+template <class Visit>
+void for_each_row(const Box& box, Visit visit) {
+  if (!box.empty()) for_each_cell({box.x, box.y, 1, box.height, box.z, box.depth}, visit);
 }
 
 /// Calls visit(tile) for tiles of at most `side` cells along each axis that cover a box.

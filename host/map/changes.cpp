@@ -62,10 +62,6 @@ class TreeComparison {
   using Entries = std::array<Entry, 2>;
   static constexpr Entry kManyBlocks = ~Entry{0};
 
-  static Box cube_at(const CellIndex& corner, int level) {
-    return {corner.x, corner.y, 1 << level, 1 << level, corner.z, 1 << level};
-  }
-
   const Entry* children_of(int tree, Entry node) const {
     return views_[tree].nodes + std::size_t{node - kNodeBit} * kNodeEntries;
   }

@@ -1,7 +1,6 @@
 // Octrees from dense arrays.
 #include "fsmi/octree.hpp"
-#include "map/boxes.hpp"
-#include "map/common.hpp"
+#include "map/voxel_tree.hpp"
 
 namespace fsmi {
 namespace {
@@ -9,17 +8,14 @@ namespace {
 /// Merges equal voxels into leaves, so that memory follows the array's detail and not its size.
 class LeafMerger {
  public:
-  LeafMerger(const Box& box, const std::vector<float>& occupancy) : box_(box), occupancy_(occupancy) {}
+  LeafMerger(const Box& box, const float* occupancy, std::vector<Leaf>& leaves)
+      : box_(box), occupancy_(occupancy), leaves_(leaves) {}
 
-  std::vector<Leaf> leaves() && {
-    // Two unknown voxels, which any leaf there overwrites, make the bounds those of the array.
-    leaves_ = {{{box_.x, box_.y, box_.z}, 0, NAN},
-               {{box_.x + box_.width - 1, box_.y + box_.height - 1, box_.z + box_.depth - 1}, 0, NAN}};
+  void merge() {
     for (int octant = 0; octant < 8; ++octant) {
       const CellIndex corner = child_of({-kSide, -kSide, -kSide}, kLevels + 1, octant);
       keep(corner, kLevels, value_of(corner, kLevels));
     }
-    return std::move(leaves_);
   }
 
  private:
@@ -38,9 +34,8 @@ class LeafMerger {
 
   /// The value that a cube has throughout. NaN if it is unknown, or if its parts differ and have been kept.
   float value_of(const CellIndex& corner, int level) {
-    const int side = 1 << level;
-    if (detail::intersection(box_, {corner.x, corner.y, side, side, corner.z, side}).empty()) return NAN;
-    if (level == 0) return occupancy_[detail::offset_in(box_, corner.x, corner.y, corner.z)];
+    if (detail::intersection(box_, detail::cube_at(corner, level)).empty()) return NAN;
+    if (level == 0) return occupancy_[detail::offset_in(box_, corner)];
     if (level == 5) detail::check_cancelled();
     float values[8];
     for (int child = 0; child < 8; ++child)
@@ -51,11 +46,15 @@ class LeafMerger {
   }
 
   Box box_;
-  const std::vector<float>& occupancy_;
-  std::vector<Leaf> leaves_;
+  const float* occupancy_;
+  std::vector<Leaf>& leaves_;
 };
 
 }  // namespace
+
+void detail::merge_into_leaves(const Box& box, const float* occupancy, std::vector<Leaf>& leaves) {
+  LeafMerger(box, occupancy, leaves).merge();
+}
 
 Octree Octree::from_array(const ArrayInfo& info, const std::vector<float>& occupancy, const Levels& levels) {
   using detail::require;
@@ -79,7 +78,10 @@ Octree Octree::from_array(const ArrayInfo& info, const std::vector<float>& occup
                 info.height,
                 first_voxel(info.origin.z, info.depth),
                 info.depth};
-  return {info.resolution, LeafMerger(box, occupancy).leaves(), levels};
+  // Two unknown voxels, which any leaf there overwrites, make the bounds those of the array.
+  std::vector<Leaf> leaves{{detail::first_cell(box), 0, NAN}, {detail::last_cell(box), 0, NAN}};
+  detail::merge_into_leaves(box, occupancy.data(), leaves);
+  return {info.resolution, leaves, levels};
 }
 
 Octree Octree::from_array(const ArrayInfo& info, const std::vector<std::int8_t>& values,

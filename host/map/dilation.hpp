@@ -7,8 +7,13 @@
 
 namespace fsmi::detail {
 
+/// To which point of a marked cell a distance is measured.
+enum class DistanceTo { centre, nearest_point };
+
 /// `marks` has 0 or 1 for each cell of `box`. This also marks every cell whose centre is within `radius`
-/// cells of a marked one's. It is an exact distance transform, so its cost does not follow the radius.
-void dilate(std::vector<std::uint8_t>& marks, const Box& box, double radius);
+/// cells of a marked one. Its cost does not follow the radius beyond 16 cells, where `nearest_point` is taken
+/// to be a corner.
+void dilate(std::vector<std::uint8_t>& marks, const Box& box, double radius,
+            DistanceTo target = DistanceTo::centre);
 
 }  // namespace fsmi::detail

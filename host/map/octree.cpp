@@ -53,7 +53,12 @@ Box Octree::bounds() const { return tree_->bounds(); }
 
 float Octree::at(const CellIndex& voxel) const { return tree_->at(voxel); }
 
-std::vector<Leaf> Octree::leaves() const { return detail::VoxelTree::states_of(*this).leaves(); }
+std::vector<Leaf> Octree::leaves() const {
+  std::vector<Leaf> leaves;
+  detail::VoxelTree::states_of(*this).for_each_leaf(bounds(),
+                                                    [&](const Leaf& leaf) { leaves.push_back(leaf); });
+  return leaves;
+}
 
 std::size_t Octree::memory_bytes() const {
   return tree_->memory_bytes() + (states_ ? states_->memory_bytes() : 0);

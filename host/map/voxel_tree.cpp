@@ -8,10 +8,6 @@ namespace {
 
 constexpr int kLargestCube = 16;  // in blocks; it bounds how far an edit's effect spreads
 
-/// The eight slots of a 2 × 2 × 2 group, from its first; and the first slot of each group.
-constexpr int kGroupSlots[] = {0, 1, 4, 5, 16, 17, 20, 21};
-constexpr int kGroupStarts[] = {0, 2, 8, 10, 32, 34, 40, 42};
-
 }  // namespace
 
 VoxelTree::VoxelTree(const Box& bounds, const std::vector<Leaf>& leaves, const Levels& levels)
@@ -240,41 +236,6 @@ VoxelTree::Footprint VoxelTree::footprint(const Box& region) const {
     spans.back().count = first + kNodeEntries - spans.back().first;
   }
   return footprint;
-}
-
-std::vector<Leaf> VoxelTree::leaves() const {
-  std::vector<Leaf> leaves;
-  const int side = 1 << block_level_;
-  for (int z = 0; z < top_.depth; ++z)
-    for (int y = 0; y < top_.height; ++y)
-      for (int x = 0; x < top_.width; ++x)
-        collect(blocks_[offset_in(top_, x, y, z)],
-                {origin_.x + x * side, origin_.y + y * side, origin_.z + z * side}, block_level_, leaves);
-  return leaves;
-}
-
-void VoxelTree::collect(Entry entry, const CellIndex& corner, int level, std::vector<Leaf>& leaves) const {
-  if (entry < kNodeBit) {
-    const auto occupancy = bit_cast<float>(entry & ~kOctantBit);
-    if (occupancy == float(levels_.unknown)) return;
-    check_cancelled(leaves.size());
-    leaves.push_back({corner, level, occupancy});
-    return;
-  }
-  const Entry* child = &nodes_[std::size_t{entry - kNodeBit} * kNodeEntries];
-  const int side = 1 << (level - 2);
-  const auto corner_of = [&](int slot) {
-    return CellIndex{corner.x + (slot & 3) * side, corner.y + (slot >> 2 & 3) * side,
-                     corner.z + (slot >> 4) * side};
-  };
-  for (const int start : kGroupStarts) {
-    if ((child[start] & kOctantBit) != 0) {
-      collect(child[start], corner_of(start), level - 1, leaves);
-    } else {
-      for (const int slot : kGroupSlots)
-        collect(child[start + slot], corner_of(start + slot), level - 2, leaves);
-    }
-  }
 }
 
 }  // namespace fsmi::detail

@@ -3,10 +3,15 @@
 #include <vector>
 
 #include "fsmi/octree.hpp"
+#include "map/boxes.hpp"
 #include "map/common.hpp"
 #include "map/tree_view.hpp"
 
 namespace fsmi::detail {
+
+/// The eight slots of a 2 × 2 × 2 group, from its first; and the first slot of each group.
+constexpr int kGroupSlots[] = {0, 1, 4, 5, 16, 17, 20, 21};
+constexpr int kGroupStarts[] = {0, 2, 8, 10, 32, 34, 40, 42};
 
 /// Owns and edits the arrays behind a TreeView.
 class VoxelTree {
@@ -28,7 +33,17 @@ class VoxelTree {
   const Box& bounds() const { return bounds_; }
   Entry unknown() const { return bit_cast<Entry>(canonical(NAN, levels_)); }
   float at(const CellIndex& voxel) const;
-  std::vector<Leaf> leaves() const;
+  /// Calls visit(leaf) for disjoint leaves that cover the known voxels of a box, and perhaps some more.
+  template <class Visit>
+  void for_each_leaf(const Box& box, const Visit& visit) const {
+    for_each_cell(blocks_under(intersection(box, bounds_)), [&](const CellIndex& block) {
+      const std::size_t index = offset_in(top_, block);
+      check_cancelled(index);
+      const int side = 1 << block_level_;
+      descend(blocks_[index], moved(origin_, {block.x * side, block.y * side, block.z * side}), block_level_,
+              box, visit);
+    });
+  }
   std::size_t memory_bytes() const;
 
   /// Allocates all that the same call of `write` may need, so that it cannot fail half way.
@@ -55,7 +70,8 @@ class VoxelTree {
   void release(Entry entry);
   Entry merged(Entry entry);
   void compute_cubes(const Box& changed_blocks);
-  void collect(Entry entry, const CellIndex& corner, int level, std::vector<Leaf>& leaves) const;
+  template <class Visit>
+  void descend(Entry entry, const CellIndex& corner, int level, const Box& box, const Visit& visit) const;
   Entry* children(Entry node) { return &nodes_[std::size_t{node - kNodeBit} * kNodeEntries]; }
 
   Box bounds_;
@@ -69,5 +85,37 @@ class VoxelTree {
   std::vector<Entry> spare_nodes_;
   std::vector<std::uint8_t> least_cubes_;  ///< for a row of blocks: of the three ahead in y and z
 };
+
+template <class Visit>
+void VoxelTree::descend(Entry entry, const CellIndex& corner, int level, const Box& box,
+                        const Visit& visit) const {
+  const auto visit_known = [&, unknown = float(levels_.unknown)](Entry value, const CellIndex& at,
+                                                                 int its_level) {
+    const auto occupancy = bit_cast<float>(value & ~kOctantBit);
+    if (occupancy != unknown) visit(Leaf{at, its_level, occupancy});
+  };
+  if (entry < kNodeBit) return visit_known(entry, corner, level);
+  if (intersection(box, cube_at(corner, level)).empty()) return;
+  if (level > 4) check_cancelled();
+  const Entry* child = &nodes_[std::size_t{entry - kNodeBit} * kNodeEntries];
+  const int side = 1 << (level - 2);
+  const auto corner_of = [&](int slot) {
+    return moved(corner, {(slot & 3) * side, (slot >> 2 & 3) * side, (slot >> 4) * side});
+  };
+  for (const int start : kGroupStarts) {
+    if ((child[start] & kOctantBit) != 0) {
+      visit_known(child[start], corner_of(start), level - 1);
+      continue;
+    }
+    for (const int slot : kGroupSlots) {
+      const Entry own = child[start + slot];
+      own < kNodeBit ? visit_known(own, corner_of(start + slot), level - 2)
+                     : descend(own, corner_of(start + slot), level - 2, box, visit);
+    }
+  }
+}
+
+/// Appends leaves for the voxels of `box` that are not NaN, with equal ones merged.
+void merge_into_leaves(const Box& box, const float* occupancy, std::vector<Leaf>& leaves);
 
 }  // namespace fsmi::detail

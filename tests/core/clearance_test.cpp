@@ -11,7 +11,12 @@ namespace {
 TEST(Dilation, MarksJustTheCellsWithinTheRadius) {
   Random random(1);
   for (int round = 0; round < 300; ++round) {
-    const Box box{-3, 5, random.integer(1, 30), random.integer(1, 14), -2, random.one_of({1, 1, 2, 9})};
+    const Box box{-3,
+                  5,
+                  random.one_of({random.integer(1, 30), random.integer(55, 70)}),
+                  random.integer(1, 14),
+                  -2,
+                  random.one_of({1, 1, 2, 9})};
     std::vector<std::uint8_t> marks(box.size());
     std::vector<CellIndex> marked;
     for (int blobs = random.one_of({0, 1, 3, 12}); blobs > 0; --blobs) {
@@ -22,14 +27,20 @@ TEST(Dilation, MarksJustTheCellsWithinTheRadius) {
         marked.push_back(cell);
       });
     }
-    const double radius = random.one_of({0.0, 1.0, 5.0, 1e9, random.real(0, 4), random.real(0, 20)});
+    const double radius =
+        random.one_of({0.0, 1.0, 5.0, 1e9, random.real(0, 4), random.real(0, 16), random.real(16, 40)});
+    const bool to_faces = radius <= 16 && round % 2 == 0;
+    const auto square = [&](int cells) {
+      return std::pow(std::max(0.0, std::abs(cells) - (to_faces ? 0.5 : 0)), 2);
+    };
     std::vector<std::uint8_t> expected;
     detail::for_each_cell(box, [&](const CellIndex& a) {
       expected.push_back(std::any_of(marked.begin(), marked.end(), [&](const CellIndex& b) {
-        return std::pow(a.x - b.x, 2) + std::pow(a.y - b.y, 2) + std::pow(a.z - b.z, 2) <= radius * radius;
+        return square(a.x - b.x) + square(a.y - b.y) + square(a.z - b.z) <= radius * radius;
       }));
     });
-    detail::dilate(marks, box, radius);
+    detail::dilate(marks, box, radius,
+                   to_faces ? detail::DistanceTo::nearest_point : detail::DistanceTo::centre);
     ASSERT_EQ(marks, expected) << "round " << round << ", radius " << radius;
   }
 }
