@@ -37,7 +37,7 @@ struct Engine::State final : detail::Scorer {
         parts_(std::make_unique<detail::Parts>(map_, options, choice_)) {}
 
   const Map& map() const override { return map_; }
-  const Options& options() const override { return options_; }
+  const Options& options() const { return options_; }
   detail::Workers& workers() override { return parts_->dispatch.workers(); }
   std::size_t beams_of(const Sensor& sensor) override { return scan_of(sensor).beams(); }
   void begin(double beams) override { parts_->dispatch.begin(beams); }
@@ -157,6 +157,8 @@ Engine::~Engine() = default;
 detail::Scorer& Engine::scorer() { return *state_; }
 
 const Map& Engine::map() const { return state_->map(); }
+
+const Options& Engine::options() const { return state_->options(); }
 
 Backend Engine::backend() const { return state_->choice().backend(); }
 

@@ -1,66 +1,70 @@
 #include "fsmi/explorer.hpp"
 
-#include "model/check.hpp"
-#include "reach/lines.hpp"
+#include "explore/policy/step.hpp"
 
 namespace fsmi {
-namespace {
 
-constexpr double kProgress = 0.3;  // metres
-constexpr double kTurn = 0.5;      // radians
-
-bool faces_alike(const Pose& a, const Pose& b) {
-  return std::abs(std::remainder(a.yaw - b.yaw, 2 * kPi)) < kTurn;
-}
-
-}  // namespace
+struct Explorer::State {
+  Sensor sensor;
+  GoalOptions options;
+  ExplorerOptions policy;
+  detail::Memory memory = {};
+  std::unique_ptr<detail::Planner> planner = {};  ///< it only saves time, so it is neither copied nor mended
+};
 
 Explorer::Explorer(Sensor sensor, GoalOptions options, double patience)
-    : sensor_(std::move(sensor)), options_(std::move(options)), patience_(patience) {
-  detail::require(patience > 0, "patience must be a positive number of seconds, not ", patience);
+    : Explorer(std::move(sensor), std::move(options), ExplorerOptions{patience}) {}
+
+Explorer::Explorer(Sensor sensor, GoalOptions options, const ExplorerOptions& policy)
+    : state_(new State{std::move(sensor), std::move(options), policy}) {
+  detail::require(policy.patience > 0, "patience must be a positive number of seconds, not ",
+                  policy.patience);
+  for (const auto& [name, metres] : {std::pair{"min_goal_distance", policy.min_goal_distance.value_or(0)},
+                                     {"turn_cost", policy.turn_cost.value_or(0)}})
+    detail::require(std::isfinite(metres) && metres >= 0, name, " must be 0 or more metres, not ", metres);
 }
 
-void Explorer::restart() { sent_.reset(); }
+Explorer::Explorer(const Explorer& other)
+    : state_(new State{other.state_->sensor, other.state_->options, other.state_->policy,
+                       other.state_->memory}) {}
+Explorer& Explorer::operator=(const Explorer& other) { return *this = Explorer(other); }
+Explorer::Explorer(Explorer&& other) noexcept = default;
+Explorer& Explorer::operator=(Explorer&& other) noexcept = default;
+Explorer::~Explorer() = default;
 
 bool Explorer::step(Engine& engine, const Pose& robot, double seconds) {
   detail::require(std::isfinite(seconds), "the time must be finite, not ", seconds);
-  GoalOptions options = options_;
-  options.avoid.insert(options.avoid.end(), dropped_.begin(), dropped_.end());
-  const auto follows_on = [&](const Goal& goal) {
-    // The nearer the robot gets, the more exact the goal has to be.
-    return sent_ && detail::distance_in(engine.map(), goal.pose, *sent_) <= goal.distance / 4 &&
-           (is_full_circle(sensor_) || faces_alike(goal.pose, *sent_));
-  };
+  detail::require(detail::is_finite(robot), "the robot's pose has a coordinate that is NaN or infinite");
+  // If anything throws, both are let go.
+  detail::Memory memory = state_->memory;
+  std::unique_ptr<detail::Planner> planner = std::move(state_->planner);
+  const bool must_be_told = detail::with_progress(engine, [&] {
+    if (!planner || !planner->can_follow(engine))
+      planner = std::make_unique<detail::Planner>(engine, state_->sensor, state_->options, robot, true);
+    return detail::Step(memory, *planner, state_->policy, engine.map(), robot, seconds).run();
+  });
+  state_->memory = std::move(memory);
+  state_->planner = std::move(planner);
+  return must_be_told;
+}
 
-  Goals goals = engine.goals(robot, sensor_, options);
-  if (sent_ && !goals.done()) {
-    const Goal& best = goals.goals.front();
-    // A goal that flickers must not hide a robot that is stuck, so a new goal counts only if the robot has
-    // moved.
-    const bool moved = detail::distance_in(engine.map(), robot, progress_.robot) >= kProgress ||
-                       !faces_alike(robot, progress_.robot);
-    const bool advanced = follows_on(best) ? best.distance <= progress_.distance - kProgress : moved;
-    if (advanced || seconds < progress_.seconds) {  // a simulator's clock can start again
-      progress_ = {robot, seconds, best.distance};
-    } else if (seconds - progress_.seconds > patience_) {
-      options.avoid.push_back(*sent_);
-      goals = engine.goals(robot, sensor_, options);  // first, since it may throw
-      dropped_.push_back(*sent_);
-      sent_.reset();
-    }
-  }
-  const bool was_exploring = !goals_.done();
-  goals_ = std::move(goals);
-  if (goals_.done()) {
-    sent_.reset();
-    return was_exploring;
-  }
-  const Goal& best = goals_.goals.front();
-  if (follows_on(best)) return false;
-  if (!sent_) progress_ = {robot, seconds};
-  progress_.distance = best.distance;
-  sent_ = best.pose;
-  return true;
+void Explorer::reached() {
+  state_->memory.report = state_->memory.target ? detail::Report::reached : detail::Report::none;
+}
+
+void Explorer::failed() {
+  state_->memory.report = state_->memory.target ? detail::Report::failed : detail::Report::none;
+}
+
+const Goals& Explorer::goals() const { return state_->memory.goals; }
+
+const std::vector<Pose>& Explorer::dropped() const { return state_->memory.setbacks.dropped(); }
+
+const Path& Explorer::trail() const { return state_->memory.trail.poses(); }
+
+void Explorer::restart() {
+  state_->memory.target.reset();
+  state_->memory.report = detail::Report::none;
 }
 
 }  // namespace fsmi

@@ -10,23 +10,20 @@
 namespace fsmi::detail {
 namespace {
 
-constexpr double kHorizon = 40;         // metres of driving after which a stop counts 1/e as much
-constexpr std::size_t kFirstStops = 8;  // the nearest so many are tried as the first
+constexpr std::size_t kFirstPlaces = 8;  // the nearest so many are tried as the first
 constexpr int kMostPasses = 4;
 
 using Order = std::vector<int>;
 
-/// Values orders of stops: each stop's weight, discounted by the drive until the robot is there.
+/// Values orders of places: each place's weight, discounted by the drive until the robot is there.
 class Tours {
  public:
-  explicit Tours(const std::vector<Stop>& stops) : count_(int(stops.size())) {
-    for (const Stop& stop : stops) {
-      weights_.push_back(stop.weight);
-      for (const float distance : stop.from_stops) discounts_.push_back(std::exp(-distance / kHorizon));
-    }
+  explicit Tours(const TourProblem& problem)
+      : count_(int(problem.weights.size())), weights_(problem.weights) {
+    for (const float distance : problem.between) discounts_.push_back(std::exp(-distance / problem.horizon));
   }
 
-  /// A good order from `first`: by insertion, the heaviest stops first, and then moving one stop at a time.
+  /// A good order from `first`: by insertion, the heaviest places first, and then moving one place at a time.
   Order from(int first) {
     Order by_weight(count_);
     std::iota(by_weight.begin(), by_weight.end(), 0);
@@ -34,12 +31,12 @@ class Tours {
                      [&](int a, int b) { return weights_[a] > weights_[b]; });
     by_weight.erase(std::find(by_weight.begin(), by_weight.end(), first));
     Order order{first};
-    for (const int stop : by_weight) insert(stop, order);
+    for (const int place : by_weight) insert(place, order);
     double value = value_of(order);
     for (int pass = 0; pass < kMostPasses; ++pass) {
-      for (const int stop : by_weight) {
-        order.erase(std::find(order.begin(), order.end(), stop));
-        insert(stop, order);
+      for (const int place : by_weight) {
+        order.erase(std::find(order.begin(), order.end(), place));
+        insert(place, order);
       }
       reverse_parts(order);
       const double before = std::exchange(value, value_of(order));
@@ -65,28 +62,28 @@ class Tours {
       onwards_[i] = weights_[order[i]] + discount(order[i], order[i + 1]) * onwards_[i + 1];
   }
 
-  /// What the stops from position `next` on are worth, to a robot at `stop`.
-  double rest(int stop, const Order& order, std::size_t next) const {
-    return next < order.size() ? discount(stop, order[next]) * onwards_[next] : 0;
+  /// What the places from position `next` on are worth, to a robot at `place`.
+  double rest(int place, const Order& order, std::size_t next) const {
+    return next < order.size() ? discount(place, order[next]) * onwards_[next] : 0;
   }
 
-  void insert(int stop, Order& order) {
+  void insert(int place, Order& order) {
     measure(order);
     std::size_t best = 0;
     double most = -HUGE_VAL;
     for (std::size_t i = 0; i < order.size(); ++i) {
-      const double with = discount(order[i], stop) * (weights_[stop] + rest(stop, order, i + 1));
+      const double with = discount(order[i], place) * (weights_[place] + rest(place, order, i + 1));
       const double gain = until_[i] * (with - rest(order[i], order, i + 1));
       if (gain > most) best = i;
       most = std::max(most, gain);
     }
-    order.insert(order.begin() + std::ptrdiff_t(best) + 1, stop);
+    order.insert(order.begin() + std::ptrdiff_t(best) + 1, place);
   }
 
   void reverse_parts(Order& order) {
     measure(order);
     for (std::size_t first = 1; first < order.size(); ++first) {
-      double backwards = weights_[order[first]];  // the part's value, from its last stop
+      double backwards = weights_[order[first]];  // the part's value, from its last place
       double across = 1;
       for (std::size_t last = first + 1; last < order.size(); ++last) {
         const double step = discount(order[last], order[last - 1]);
@@ -111,19 +108,19 @@ class Tours {
 
 }  // namespace
 
-std::vector<int> plan_tour(const std::vector<Stop>& stops) {
-  Order nearest(stops.size());
+std::vector<int> plan_tour(const TourProblem& problem) {
+  Order nearest(problem.weights.size());
   std::iota(nearest.begin(), nearest.end(), 0);
   std::stable_sort(nearest.begin(), nearest.end(),
-                   [&](int a, int b) { return stops[a].from_robot < stops[b].from_robot; });
-  nearest.resize(std::min(nearest.size(), kFirstStops));
-  Tours tours(stops);
+                   [&](int a, int b) { return problem.from_robot[a] < problem.from_robot[b]; });
+  nearest.resize(std::min(nearest.size(), kFirstPlaces));
+  Tours tours(problem);
   Order best;
   double least = HUGE_VAL;
   for (const int first : nearest) {
     check_cancelled();
     Order order = tours.from(first);
-    const double cost = stops[first].from_robot - kHorizon * std::log(tours.value_of(order));
+    const double cost = problem.from_robot[first] - problem.horizon * std::log(tours.value_of(order));
     if (cost < least) best = std::move(order);
     least = std::min(least, cost);
   }

@@ -36,7 +36,6 @@ void read_inside(const Octree& octree, const CellIndex& first, int stride, int c
 }  // namespace
 
 void read_states(const Map& map, const CellIndex& first, int stride, int count, CellState* states) {
-  check_cancelled();
   const Box bounds = map.bounds();
   std::fill_n(states, count, map.levels().state_outside());
   const Box inside = intersection({first.x, first.y, (count - 1) * stride + 1, 1, first.z, 1}, bounds);
@@ -50,8 +49,10 @@ void read_states(const Map& map, const CellIndex& first, int stride, int count, 
 
 std::vector<CellState> states_in(const Map& map, const Box& box) {
   std::vector<CellState> states(box.size());
-  for (std::size_t row = 0; row < states.size(); row += box.width)
+  for (std::size_t row = 0; row < states.size(); row += box.width) {
+    check_cancelled();
     read_states(map, cell_in(box, row), 1, box.width, &states[row]);
+  }
   return states;
 }
 

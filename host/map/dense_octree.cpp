@@ -14,7 +14,7 @@ class LeafMerger {
   void merge() {
     for (int octant = 0; octant < 8; ++octant) {
       const CellIndex corner = child_of({-kSide, -kSide, -kSide}, kLevels + 1, octant);
-      keep(corner, kLevels, value_of(corner, kLevels));
+      keep(corner, kLevels, value_of(corner, kLevels, false));
     }
   }
 
@@ -33,13 +33,17 @@ class LeafMerger {
   }
 
   /// The value that a cube has throughout. NaN if it is unknown, or if its parts differ and have been kept.
-  float value_of(const CellIndex& corner, int level) {
-    if (detail::intersection(box_, detail::cube_at(corner, level)).empty()) return NAN;
+  float value_of(const CellIndex& corner, int level, bool is_inside) {
+    if (!is_inside && detail::intersection(box_, detail::cube_at(corner, level)).empty()) return NAN;
     if (level == 0) return occupancy_[detail::offset_in(box_, corner)];
     if (level == 5) detail::check_cancelled();
+    is_inside = is_inside || detail::contains(box_, detail::cube_at(corner, level));
     float values[8];
-    for (int child = 0; child < 8; ++child)
-      values[child] = value_of(child_of(corner, level, child), level - 1);
+    for (int child = 0; child < 8; ++child) {
+      const CellIndex own = child_of(corner, level, child);
+      values[child] = is_inside && level == 1 ? occupancy_[detail::offset_in(box_, own)]
+                                              : value_of(own, level - 1, is_inside);
+    }
     if (std::count(values, values + 8, values[0]) == 8) return values[0];
     for (int child = 0; child < 8; ++child) keep(child_of(corner, level, child), level - 1, values[child]);
     return NAN;

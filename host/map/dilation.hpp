@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -15,5 +16,16 @@ enum class DistanceTo { centre, nearest_point };
 /// to be a corner.
 void dilate(std::vector<std::uint8_t>& marks, const Box& box, double radius,
             DistanceTo target = DistanceTo::centre);
+
+/// A byte for each cell of `box`: 1 within `radius` cells of one for which is_marked(value) holds, or else 0.
+template <class IsMarked>
+std::vector<std::uint8_t> cells_near(const std::vector<std::uint8_t>& values, const Box& box,
+                                     IsMarked is_marked, double radius,
+                                     DistanceTo target = DistanceTo::centre) {
+  std::vector<std::uint8_t> marks(values.size());
+  std::transform(values.begin(), values.end(), marks.begin(), is_marked);
+  dilate(marks, box, radius, target);
+  return marks;
+}
 
 }  // namespace fsmi::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <memory>
 #include <set>
 #include <tuple>
@@ -136,26 +137,44 @@ class SparseArray {
       if (chunk == nullptr) return;
       const Box part = intersection(box, chunks_.box_at(corner));
       for_each_row(part, [&](const CellIndex& first) {
-        std::copy_n(&(*chunk)[chunks_.offset_of(first)], part.width, &values[offset_in(box, first)]);
+        copy_row(&(*chunk)[chunks_.offset_of(first)], part.width, &values[offset_in(box, first)]);
       });
     });
   }
 
-  /// Replaces a chunk by its part of the values in `box`. Returns a box around the rows that have changed.
+  /// Whether any cell of a box is not `fill`.
+  bool any_in(const Box& box) const {
+    bool any = false;
+    chunks_.for_each_in(box, [&](const CellIndex& corner) {
+      const Chunk* chunk = any ? nullptr : chunk_at(corner);
+      if (chunk != nullptr)
+        for_each_cell(intersection(box, chunks_.box_at(corner)),
+                      [&](const CellIndex& cell) { any |= (*chunk)[chunks_.offset_of(cell)] != fill_; });
+    });
+    return any;
+  }
+
+  /// Replaces a chunk by its part of the values in `box`. Returns a box around what has changed.
   Box write(const CellIndex& corner, const Box& box, const T* values) {
     const Chunk* old = chunk_at(corner);
-    const int side = chunks_.side();
+    const Box own = chunks_.box_at(corner);
     Chunk next;
-    Box changed;
-    for_each_row(chunks_.box_at(corner), [&](const CellIndex& first) {
-      const int offset = chunks_.offset_of(first);
-      const T* row = std::copy_n(values + offset_in(box, first), side, &next[offset]) - side;
-      if (old == nullptr ? std::count(row, row + side, fill_) < side
-                         : !std::equal(row, row + side, &(*old)[offset]))
-        changed = hull(changed, {first.x, first.y, side, 1, first.z, 1});
+    for_each_row(own, [&](const CellIndex& first) {
+      copy_row(values + offset_in(box, first), own.width, &next[chunks_.offset_of(first)]);
     });
-    if (changed.empty()) return changed;
-    if (std::count(next.begin(), next.end(), fill_) == Chunks::kCells) {
+    const bool is_blank = std::equal(next.begin() + 1, next.end(), next.begin()) && next[0] == fill_;
+    if (old == nullptr ? is_blank : *old == next) return {};
+    Box changed = own;
+    if (old != nullptr) {
+      const auto first = std::mismatch(next.begin(), next.end(), old->begin()).first - next.begin();
+      const auto last = next.rend() - std::mismatch(next.rbegin(), next.rend(), old->rbegin()).first - 1;
+      int Box::*start = own.depth > 1 ? &Box::z : &Box::y;
+      int Box::*size = own.depth > 1 ? &Box::depth : &Box::height;
+      const int layer = Chunks::kCells / own.width;
+      changed.*start += int(first / layer);
+      changed.*size = int(last / layer - first / layer + 1);
+    }
+    if (is_blank) {
       stored_.erase(corner);
     } else {
       // Open space is one chunk over and over.
@@ -173,6 +192,11 @@ class SparseArray {
   }
 
  private:
+  /// A whole row of voxels is so short that a call would cost more than the copy.
+  static void copy_row(const T* from, int count, T* to) {
+    count == 16 ? std::memcpy(to, from, 16 * sizeof(T)) : std::memcpy(to, from, count * sizeof(T));
+  }
+
   Chunks chunks_;
   T fill_;
   CellMap<std::shared_ptr<Chunk>> stored_;

@@ -9,6 +9,9 @@
 
 namespace fsmi::detail {
 
+/// Every voxel that a tree can hold.
+constexpr Box kOctomapKeys{-(1 << 15), -(1 << 15), 1 << 16, 1 << 16, -(1 << 15), 1 << 16};
+
 /// The eight slots of a 2 × 2 × 2 group, from its first; and the first slot of each group.
 constexpr int kGroupSlots[] = {0, 1, 4, 5, 16, 17, 20, 21};
 constexpr int kGroupStarts[] = {0, 2, 8, 10, 32, 34, 40, 42};

@@ -33,8 +33,6 @@ class Scorer {
   virtual ~Scorer() = default;
 
   virtual const Map& map() const = 0;
-  /// As the user gave them.
-  virtual const Options& options() const = 0;
   /// The engine's threads. Work that a planner does itself is reported to them too.
   virtual Workers& workers() = 0;
   virtual std::size_t beams_of(const Sensor& sensor) = 0;

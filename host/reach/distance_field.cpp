@@ -1,188 +1,115 @@
 #include "reach/distance_field.hpp"
 
-#include <array>
-
-#include "map/boxes.hpp"
-#include "map/changes.hpp"
-#include "map/common.hpp"
-#include "reach/lines.hpp"
-#include "reach/route.hpp"
-
 namespace fsmi::detail {
 namespace {
 
 constexpr std::uint32_t kStraight = 12;
 constexpr std::uint32_t kDiagonal = 17;
-
-/// Calls visit(neighbour, cost) for each move along one axis or two. A diagonal one needs room on both sides,
-/// which reaches the same cells as room on either, and keeps off corners.
-template <int kAxes, class Visit>
-void for_moves(const Floor& floor, int index, Visit visit) {
-  int open[2 * kAxes];
-  int count = 0;
-  for (int axis = 0; axis < kAxes; ++axis) {
-    const int earlier = count;
-    for (const int step : {-floor.stride(axis), floor.stride(axis)}) {
-      if (!floor.can_stand(index + step)) continue;
-      visit(index + step, kStraight);
-      for (int i = 0; i < earlier; ++i)
-        if (floor.can_stand(index + step + open[i])) visit(index + step + open[i], kDiagonal);
-      open[count++] = step;
-    }
-  }
-}
-
-template <class Visit>
-void for_moves(const Floor& floor, int index, Visit visit) {
-  floor.box().depth == 1 ? for_moves<2>(floor, index, visit) : for_moves<3>(floor, index, visit);
-}
-
-const std::optional<Pose>& checked(const std::optional<Pose>& start) {
-  require(!start || is_finite(*start), "the robot's pose has a coordinate that is NaN or infinite");
-  return start;
-}
+constexpr std::uint32_t kAtSeed = 1;
+constexpr std::uint32_t kNever = ~0U;
 
 }  // namespace
 
-std::shared_ptr<const DistanceField> DistanceField::of(const Map& map, const std::optional<Pose>& start,
-                                                       double radius) {
-  thread_local std::weak_ptr<const DistanceField> last;
-  const auto numbers = [](const Pose& p) { return std::tie(p.x, p.y, p.z, p.roll, p.pitch, p.yaw); };
-  std::shared_ptr<const DistanceField> field = last.lock();
-  if (!field || !are_copies(field->floor_.map(), map) || field->floor_.radius() != radius || !start ||
-      !field->given_start_ || numbers(*field->given_start_) != numbers(*start))
-    last = field = std::make_shared<DistanceField>(map, start, radius);
-  return field;
+DistanceField::DistanceField(const ConfigurationSpace& space, const CellIndex& seed,
+                             const std::optional<Box>& within)
+    : room_(space.room()), within_(within), blocked_(std::make_unique<Node>()) {
+  node_at(room_.chunks().corner_of(seed));
+  room_.chunks().dimensions() == 2 ? spread_from<2>(cursor_at(seed)) : spread_from<3>(cursor_at(seed));
 }
 
-DistanceField::DistanceField(const Map& map, const std::optional<Pose>& start, double radius)
-    : floor_(map, radius, free_space(map, checked(start)), start.has_value()),
-      given_start_(start),
-      start_(start),
-      steps_(floor_.box().size(), kNever) {
-  if (!start) {
-    flood_largest_region();
-    return;
-  }
-  CellIndex cell = map.cell_at(*start);
-  if (!floor_.can_stand(cell)) {
-    cell = nearest_standing(*start);
-    start_ = map.centre(cell);
-    start_->yaw = start->yaw;
-  }
-  cell_count_ = spread_from(floor_.index(cell));
-}
-
-// A cell on the robot's own side of a wall comes before a nearer one behind it.
-CellIndex DistanceField::nearest_standing(const Pose& pose) const {
-  const Map& map = floor_.map();
-  const Vector3 at = place_in(map, pose);
-  const CellIndex own = map.cell_at(pose);
-  const double most = kFarthestStart / map.resolution();
-  std::vector<std::pair<double, int>> cells;
-  for_each_cell(intersection(floor_.box(), grown(box_of(own), int(std::min(most, 1e6)) + 1)),
-                [&](const CellIndex& cell) {
-                  const double distance = distance_between(at, middle_of(cell));
-                  if (distance <= most && floor_.can_stand(cell))
-                    cells.emplace_back(distance, floor_.index(cell));
-                });
-  if (cells.empty()) {
-    const char* words[] = {"a free cell", "an occupied cell", "unknown space", "an uncertain cell"};
-    refuse("a robot of radius ", floor_.radius(), " m cannot stand within ", kFarthestStart, " m of (",
-           pose.x, ", ", pose.y, map.dimensions() == 3 ? text(", ", pose.z) : "", "), which is ",
-           contains(map.bounds(), own) ? "in " : "outside the map",
-           contains(map.bounds(), own) ? words[int(map.state(own))] : "",
-           "; give a position in the map's frame, or a smaller radius");
-  }
-  std::sort(cells.begin(), cells.end());
-  const auto in_view = std::find_if(cells.begin(), cells.end(), [&](const std::pair<double, int>& cell) {
-    return is_in_view(map, at, floor_.cell(cell.second));
+DistanceField::Node* DistanceField::node_at(const CellIndex& corner) {
+  const Box chunk = room_.chunks().box_at(corner);
+  const Box part = intersection(chunk, within_.value_or(chunk));
+  const SparseArray<Room>::Chunk* room = room_.chunk_at(corner);
+  if (room == nullptr || part.empty()) return blocked_.get();
+  std::unique_ptr<Node>& node = nodes_[corner];
+  if (node) return node.get();
+  node = std::make_unique<Node>();
+  node->corner = corner;
+  for_each_row(part, [&](const CellIndex& first) {
+    const int offset = room_.chunks().offset_of(first);
+    std::transform(&(*room)[offset], &(*room)[offset] + part.width, &node->steps[offset],
+                   [](Room own) { return (own & kPassable) != 0 ? kNever : 0; });
   });
-  return floor_.cell((in_view == cells.end() ? cells.front() : *in_view).second);
+  return node.get();
+}
+
+DistanceField::Cursor DistanceField::cursor_at(const CellIndex& cell) const {
+  return {nodes_.at(room_.chunks().corner_of(cell)).get(), room_.chunks().offset_of(cell)};
+}
+
+/// Calls visit(cursor, cost) for each move along one axis or two. A diagonal one needs room on both sides,
+/// which reaches the same cells as room on either, and keeps off corners.
+template <int kAxes, class Neighbour, class Visit>
+void DistanceField::for_moves(Cursor from, const Neighbour& neighbour, const Visit& visit) {
+  constexpr int kLevel = kAxes == 2 ? 6 : 4;
+  constexpr int kLast = (1 << kLevel) - 1;
+  const auto stepped = [&](Cursor cursor, int face) -> Cursor {
+    const int shift = face / 2 * kLevel;
+    const int way = face % 2 == 0 ? -1 : 1;
+    if ((cursor.offset >> shift & kLast) != face % 2 * kLast)
+      return {cursor.node, cursor.offset + way * (1 << shift)};
+    return {neighbour(cursor.node, face), cursor.offset - way * (kLast << shift)};
+  };
+  bool is_open[2 * kAxes];
+#pragma GCC unroll 6
+  for (int face = 0; face < 2 * kAxes; ++face) {
+    const Cursor next = stepped(from, face);
+    is_open[face] = next.steps() != 0;
+    if (!is_open[face]) continue;
+    visit(next, kStraight);
+#pragma GCC unroll 4
+    for (int other = 0; other < face / 2 * 2; ++other)
+      if (is_open[other]) visit(stepped(next, other), kDiagonal);
+  }
 }
 
 // Dijkstra's algorithm with buckets one straight move wide, within which the order does not matter.
-std::size_t DistanceField::spread_from(int seed) {
-  std::array<std::vector<int>, 3> buckets{{{seed}}};
-  steps_[seed] = 0;
-  std::size_t count = 1;
+template <int kAxes>
+void DistanceField::spread_from(Cursor seed) {
+  const auto neighbour = [this](Node* node, int face) {
+    if (node->neighbours[face] == nullptr) {
+      const int way = (face % 2 == 0 ? -1 : 1) * room_.chunks().side();
+      node->neighbours[face] = node_at(
+          moved(node->corner, {face / 2 == 0 ? way : 0, face / 2 == 1 ? way : 0, face / 2 == 2 ? way : 0}));
+    }
+    return node->neighbours[face];
+  };
+  std::array<std::vector<Cursor>, 3> buckets{{{seed}}};
+  seed.steps() = kAtSeed;
   for (std::uint32_t turn = 0; !buckets[turn % 3].empty() || !buckets[(turn + 1) % 3].empty(); ++turn) {
-    check_cancelled();
-    for (const int index : buckets[turn % 3]) {
-      const std::uint32_t steps = steps_[index];
+    if (turn % 8 == 0) check_cancelled();
+    for (const Cursor cursor : buckets[turn % 3]) {
+      const std::uint32_t steps = cursor.steps();
       if (steps / kStraight != turn) continue;  // a shorter way has been found since
-      for_moves(floor_, index, [&](int next, std::uint32_t cost) {
-        const std::uint32_t before = steps_[next];
+      for_moves<kAxes>(cursor, neighbour, [&](Cursor next, std::uint32_t cost) {
+        const std::uint32_t before = next.steps();
         if (steps + cost >= before) return;
-        count += std::size_t{before == kNever};
-        steps_[next] = steps + cost;
+        next.steps() = steps + cost;
         if ((steps + cost) / kStraight != before / kStraight)
           buckets[(steps + cost) / kStraight % 3].push_back(next);
       });
     }
     buckets[turn % 3].clear();
   }
-  return count;
 }
 
-// A row at a time.
-std::size_t DistanceField::flood_from(int seed, std::uint32_t mark) {
-  const auto is_new = [&](int index) { return floor_.can_stand(index) && !reaches(index); };
-  std::size_t count = 0;
-  std::size_t rows = 0;
-  for (std::vector<int> seeds{seed}; !seeds.empty();) {
-    int first = seeds.back();
-    seeds.pop_back();
-    if (!is_new(first)) continue;
-    check_cancelled(rows++);
-    int end = first;
-    while (floor_.can_stand(first - 1)) --first;
-    while (floor_.can_stand(end)) ++end;
-    std::fill(&steps_[first], &steps_[end], mark);
-    count += end - first;
-    for (int axis = 1; axis < floor_.map().dimensions(); ++axis)
-      for (const int step : {-floor_.stride(axis), floor_.stride(axis)})
-        for (int next = first + step; next < end + step; ++next)
-          if (floor_.can_stand(next) && (next == first + step || !floor_.can_stand(next - 1)) &&
-              !reaches(next))
-            seeds.push_back(next);
-  }
-  return count;
+double DistanceField::distance_to(const CellIndex& cell) const {
+  return double(cursor_at(cell).steps() - kAtSeed) / kStraight;
 }
 
-void DistanceField::flood_largest_region() {
-  std::uint32_t largest = 0;
-  for (int index = 0; index < int(steps_.size()); ++index) {
-    check_cancelled(index);
-    if (!floor_.can_stand(index) || reaches(index)) continue;
-    const std::size_t count = flood_from(index, index);
-    if (count > cell_count_) largest = index;
-    cell_count_ = std::max(cell_count_, count);
-  }
-  for (std::uint32_t& steps : steps_) steps = steps == largest ? 0 : kNever;
-}
-
-double DistanceField::distance_to(int index) const {
-  return distance_in(floor_.map(), *given_start_, *start_) +
-         steps_[index] * floor_.map().resolution() / kStraight;
-}
-
-std::vector<CellIndex> DistanceField::cells_to(int index) const {
-  std::vector<CellIndex> cells{floor_.cell(index)};
-  while (steps_[index] != 0) {
-    const std::uint32_t steps = steps_[index];
-    for_moves(floor_, index, [&](int next, std::uint32_t cost) {
-      if (steps_[next] + cost == steps) index = next;
-    });
-    cells.push_back(floor_.cell(index));
+std::vector<CellIndex> DistanceField::cells_to(const CellIndex& cell) const {
+  const auto neighbour = [](Node* node, int face) { return node->neighbours[face]; };
+  std::vector<CellIndex> cells{cell};
+  for (Cursor cursor = cursor_at(cell); cursor.steps() != kAtSeed;) {
+    const auto step_back = [&cursor, steps = cursor.steps()](Cursor next, std::uint32_t cost) {
+      if (next.steps() != 0 && next.steps() + cost == steps) cursor = next;
+    };
+    room_.chunks().dimensions() == 2 ? for_moves<2>(cursor, neighbour, step_back)
+                                     : for_moves<3>(cursor, neighbour, step_back);
+    cells.push_back(cell_in(room_.chunks().box_at(cursor.node->corner), cursor.offset));
   }
   return {cells.rbegin(), cells.rend()};
-}
-
-Path DistanceField::route_to(const Pose& pose) const {
-  const CellIndex last = floor_.map().cell_at(pose);
-  if (!reaches(last)) return {};
-  return route_along(floor_, *given_start_, *start_, cells_to(floor_.index(last)), pose);
 }
 
 }  // namespace fsmi::detail

@@ -1,47 +1,44 @@
 #pragma once
 
-#include <memory>
-#include <optional>
-
-#include "fsmi/planning.hpp"
-#include "reach/floor.hpp"
+#include "reach/configuration_space.hpp"
 
 namespace fsmi::detail {
 
-/// How far the robot has to drive to each cell of its floor. It is what stands behind a Reachable.
+/// How far the robot has to go from one cell to each other, moving along one axis or two.
 class DistanceField {
  public:
-  DistanceField(const Map& map, const std::optional<Pose>& start, double radius);
-  /// The last that this thread made, if that is for the same and still held; or else a new one. Programs
-  /// often make a Reachable, and then ask for goals from there.
-  static std::shared_ptr<const DistanceField> of(const Map& map, const std::optional<Pose>& start,
-                                                 double radius);
+  /// The seed is passable. With a box, the robot stays in that.
+  DistanceField(const ConfigurationSpace& space, const CellIndex& seed,
+                const std::optional<Box>& within = {});
 
-  const Floor& floor() const { return floor_; }
-  const std::optional<Pose>& start() const { return start_; }
-  std::size_t cell_count() const { return cell_count_; }
-
-  bool reaches(int index) const { return steps_[index] != kNever; }
-  bool reaches(const CellIndex& cell) const { return floor_.covers(cell) && reaches(floor_.index(cell)); }
-  /// In metres, to a cell that is reached.
-  double distance_to(int index) const;
-  Path route_to(const Pose& pose) const;
+  /// These are for a cell that is reached. The distance is in cells.
+  double distance_to(const CellIndex& cell) const;
+  std::vector<CellIndex> cells_to(const CellIndex& cell) const;
 
  private:
-  static constexpr std::uint32_t kNever = ~0U;
+  struct Node {
+    std::array<std::uint32_t, Chunks::kCells> steps;  ///< in twelfths of a cell, from 1; 0 where it cannot go
+    std::array<Node*, 6> neighbours{};                ///< null until they are needed
+    CellIndex corner;
+  };
+  struct Cursor {
+    Node* node;
+    int offset;
 
-  CellIndex nearest_standing(const Pose& pose) const;
-  /// Fills in the region around `seed`, and returns its number of cells.
-  std::size_t spread_from(int seed);
-  /// The same with no distances, for which `mark` stands.
-  std::size_t flood_from(int seed, std::uint32_t mark);
-  void flood_largest_region();
-  std::vector<CellIndex> cells_to(int index) const;
+    std::uint32_t& steps() const { return node->steps[offset]; }
+  };
 
-  Floor floor_;
-  std::optional<Pose> given_start_, start_;
-  std::vector<std::uint32_t> steps_;  ///< in twelfths of a cell
-  std::size_t cell_count_ = 0;
+  Node* node_at(const CellIndex& corner);
+  Cursor cursor_at(const CellIndex& cell) const;
+  template <int kAxes, class Neighbour, class Visit>
+  static void for_moves(Cursor from, const Neighbour& neighbour, const Visit& visit);
+  template <int kAxes>
+  void spread_from(Cursor seed);
+
+  const SparseArray<Room>& room_;
+  std::optional<Box> within_;
+  CellMap<std::unique_ptr<Node>> nodes_;
+  std::unique_ptr<Node> blocked_;  ///< stands for every chunk where the robot cannot be
 };
 
 }  // namespace fsmi::detail

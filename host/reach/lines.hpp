@@ -1,43 +1,32 @@
-// Straight lines in a map. On a grid, heights play no part.
+// Straight lines through cells. All lengths and places are in cells.
 #pragma once
 
 #include <cmath>
+#include <optional>
 
-#include "fsmi/planning.hpp"
 #include "map/common.hpp"
 
 namespace fsmi::detail {
 
-inline double distance_in(const Map& map, const Pose& a, const Pose& b) {
-  return map.dimensions() == 2 ? std::hypot(b.x - a.x, b.y - a.y)
-                               : std::hypot(b.x - a.x, b.y - a.y, b.z - a.z);
-}
-
-inline double length_in(const Map& map, const Path& path) {
-  double length = 0;
-  for (std::size_t i = 1; i < path.size(); ++i) length += distance_in(map, path[i - 1], path[i]);
-  return length;
-}
-
 inline Vector3 middle_of(const CellIndex& cell) { return {cell.x + 0.5, cell.y + 0.5, cell.z + 0.5}; }
 
-/// A world position in cells. On a grid it is at the height of their middles.
-inline Vector3 place_in(const Map& map, const Pose& pose) {
-  const auto cells = [&](double metres) { return within_reach(metres / map.resolution()); };
-  if (map.dimensions() == 3) return {cells(pose.x), cells(pose.y), cells(pose.z)};
-  const Vector3 place = in_cells(map.grid().info(), pose.x, pose.y);
-  return {place.x, place.y, 0.5};
+inline double distance_between(const Vector3& a, const Vector3& b) {
+  return std::sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y) + (b.z - a.z) * (b.z - a.z));
 }
 
-/// In cells.
-inline double distance_between(const Vector3& a, const Vector3& b) {
-  return std::hypot(std::hypot(b.x - a.x, b.y - a.y), b.z - a.z);
+inline double distance_between(const CellIndex& a, const CellIndex& b) {
+  return distance_between(middle_of(a), middle_of(b));
+}
+
+/// The place so far from another, level with it.
+inline Vector3 ahead_of(const Vector3& place, double yaw, double distance) {
+  return {place.x + distance * std::cos(yaw), place.y + distance * std::sin(yaw), place.z};
 }
 
 /// How many of the cells beside an edge or a corner must be open for a line to pass through it.
 enum class Corner { all, any };
 
-/// The first cell on a segment for which open(cell) is false. The ends are in cells.
+/// The first cell on a segment for which open(cell) is false.
 template <class Open>
 std::optional<CellIndex> first_closed(const Vector3& from, const Vector3& to, Corner corner, Open open) {
   constexpr double kTie = 1e-6;  // in cells
@@ -75,14 +64,6 @@ std::optional<CellIndex> first_closed(const Vector3& from, const Vector3& to, Co
     cell = stepped(axes);
   }
   return cell;
-}
-
-/// Whether no wall lies between a place and a cell's middle. The place's own cell is none.
-inline bool is_in_view(const Map& map, const Vector3& from, const CellIndex& to) {
-  const CellIndex own = cell_of(from);
-  return !first_closed(from, middle_of(to), Corner::any, [&](const CellIndex& cell) {
-    return map.state(cell) != CellState::occupied || (cell.x == own.x && cell.y == own.y && cell.z == own.z);
-  });
 }
 
 }  // namespace fsmi::detail

@@ -31,6 +31,8 @@ class Engine {
   ~Engine();
 
   const Map& map() const;
+  /// As they were given.
+  const Options& options() const;
   /// Under Backend::automatic, the one that did most of the last call; `cpu` before the first.
   Backend backend() const;
   /// Why Backend::automatic did not take the GPU for that call; empty otherwise. It may load CUDA's driver to
@@ -76,9 +78,9 @@ class Engine {
   /// part.
   Goals goals(const Pose& robot, const Sensor& sensor = {}, const GoalOptions& options = {});
   /// What a look all round, of this sensor's range, is worth to `goals` at each cell. In an octree it is for
-  /// the free voxels, or those of the slice at height `z`.
+  /// the free voxels, or those of the slice at height `z`. The window is as in HeatmapOptions.
   Heatmap goal_heatmap(const Sensor& sensor = {}, const GoalOptions& options = {},
-                       std::optional<double> z = {});
+                       std::optional<double> z = {}, const std::optional<Box>& window = {});
 
   Explanation explain(const Pose& pose, const Sensor& sensor = {}, Overlap overlap = Overlap::sum);
 

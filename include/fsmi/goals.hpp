@@ -24,6 +24,8 @@ struct GoalOptions {
   std::vector<std::uint8_t> mask = {};
 
   double done_below = 0.03;  ///< a place of less Goal::worth is not worth going to
+
+  Keepout keepout = {};  ///< no goal or route enters these
 };
 
 struct Goal {
@@ -40,15 +42,20 @@ enum class Outcome {
   exploring,    ///< there are goals
   explored,     ///< done: nothing is left to see
   unreachable,  ///< done: what is left cannot be seen from where the robot can go
-  avoided,      ///< done: what is left is at the goals to avoid
+  avoided,      ///< done: what is left is at the goals to avoid, or at those that an Explorer gave up
+  shut_in,      ///< not done, but the robot cannot get away; the goal is its best chance to
+  returning,    ///< an Explorer has finished, and the goal is where it started
 };
 
 struct Goals {
   std::vector<Goal> goals;  ///< the best first, and the rest in the order of a tour from it
   Outcome outcome = Outcome::explored;
-  std::string reason;  ///< why exploration is done, in words; empty until it is
+  std::string reason;  ///< the outcome in words; empty while it is `exploring`
 
-  bool done() const { return outcome != Outcome::exploring; }
+  /// There are goals just as long as it is not.
+  bool done() const {
+    return outcome == Outcome::explored || outcome == Outcome::unreachable || outcome == Outcome::avoided;
+  }
 };
 
 const char* name(Outcome outcome);

@@ -1,27 +1,9 @@
+#include "core/hall.hpp"
 #include "support/expect.hpp"
 #include "support/random_input.hpp"
 
 namespace fsmi::test {
 namespace {
-
-/// A hall of 12 m x 3 m, with walls of one cell. Its ends open on the unknown, each as widely as is given.
-Grid hall(double left, double right, double resolution = 0.1, const Pose& origin = {},
-          const Levels& levels = {}) {
-  const int width = int(std::lround(12 / resolution));
-  const int height = int(std::lround(3 / resolution));
-  std::vector<std::int8_t> cells;
-  for (int y = 0; y < height; ++y) {
-    const double aside = std::abs((y + 0.5) * resolution - 1.5);
-    for (int x = 0; x < width; ++x) {
-      const bool wall =
-          y == 0 || y == height - 1 || (x == 0 && aside > left / 2) || (x == width - 1 && aside > right / 2);
-      cells.push_back(wall ? 100 : 0);
-    }
-  }
-  return {{width, height, resolution, origin}, cells, levels};
-}
-
-constexpr Pose kLeftOfMiddle{5, 1.5};
 
 TEST(Goals, AreAtTheOpeningWhateverTheResolutionAndLevels) {
   for (const auto& [resolution, unknown] : {std::pair{0.02, 0.5}, {0.05, 0.0}, {0.1, 0.9}, {0.25, 0.2}}) {
@@ -63,7 +45,10 @@ TEST(Goals, AreTheSameForAnyLevelsInGridsAndOctrees) {
 }
 
 TEST(Goals, FollowTheGridsOriginAndYaw) {
-  const Grid turned = hall(0, 2, 0.1, planar_pose(5e5, -4e6, 2));
+  // A whole number of blocks from the world's origin, along the grid's own axes.
+  const Grid turned =
+      hall(0, 2, 0.1,
+           planar_pose(5e5 * std::cos(2) + 4e6 * std::sin(2), 5e5 * std::sin(2) - 4e6 * std::cos(2), 2));
   const Goal plain = Engine(hall(0, 2)).goals({5.05, 1.55}, {31, 1}).goals.at(0);
   const Goal goal = Engine(turned).goals(turned.centre(50, 15), {31, 1}).goals.at(0);
   EXPECT_NEAR(goal.distance, plain.distance, 0.1);
@@ -90,20 +75,6 @@ TEST(Goals, ANarrowSensorFacesTheOpeningHoweverItIsMounted) {
   const Goal backwards = engine.goals(kLeftOfMiddle, camera).goals.at(0);
   EXPECT_LT(std::abs(backwards.pose.yaw), 0.95);
   EXPECT_EQ(backwards.route.back().yaw, backwards.pose.yaw);
-}
-
-TEST(Goals, ShareAReachablesDistancesOnlyIfThoseStillHold) {
-  Engine engine(hall(0, 2));
-  const auto outcome_beside_a_reachable = [&](const Pose& robot, double radius, const auto& change) {
-    const Reachable held(engine.map(), kLeftOfMiddle);
-    change();
-    return engine.goals(robot, {360, 2 * kPi, 2}, {1, radius}).outcome;
-  };
-  EXPECT_EQ(outcome_beside_a_reachable(kLeftOfMiddle, kRobotRadius, [] {}), Outcome::exploring);
-  EXPECT_TRUE(refuses([&] { outcome_beside_a_reachable(kLeftOfMiddle, 3, [] {}); }, "cannot stand"));
-  const auto wall = [&] { engine.update({60, 0, 1, 30}, std::vector<float>(30, 1)); };
-  EXPECT_EQ(outcome_beside_a_reachable(kLeftOfMiddle, kRobotRadius, wall), Outcome::unreachable);
-  EXPECT_EQ(outcome_beside_a_reachable({8, 1.5}, kRobotRadius, [] {}), Outcome::exploring);
 }
 
 TEST(Goals, DoneSaysWhy) {
@@ -182,43 +153,84 @@ TEST(Goals, BadInputIsRefused) {
   EXPECT_TRUE(refuses<Cancelled>([&] { Engine(hall(0, 2), stopping).goals(kLeftOfMiddle); }, "cancelled"));
 }
 
-TEST(Explorer, KeepsAGoalWhileThereIsProgressAndThenDropsIt) {
-  Engine engine(hall(1.5, 1.5));
-  Explorer explorer({}, {}, 10);
-  EXPECT_TRUE(explorer.step(engine, {5, 1.5}, 0));
-  EXPECT_FALSE(explorer.step(engine, {4.5, 1.5}, 9));
-  EXPECT_FALSE(explorer.step(engine, {4.4, 1.5}, 18));
-  explorer.restart();
-  EXPECT_TRUE(explorer.step(engine, {4.4, 1.5}, 100));
-  EXPECT_FALSE(explorer.step(engine, planar_pose(4.4, 2.1, 2), 109));  // it moves, but gets no nearer
-  EXPECT_TRUE(explorer.dropped().empty());
-  EXPECT_TRUE(explorer.step(engine, {4.4, 1.5}, 111));
-  EXPECT_LT(explorer.dropped().at(0).x, 1);
-  EXPECT_GT(explorer.goals().goals.at(0).pose.x, 11);
-  EXPECT_TRUE(explorer.step(engine, {4.4, 1.5}, 122));
-  EXPECT_EQ(explorer.goals().outcome, Outcome::avoided);
-  EXPECT_FALSE(explorer.step(engine, {4.4, 1.5}, 123));
+Grid patchy_floor(unsigned seed, int padding = 0, double resolution = 0.05) {
+  Random random(seed);
+  const int width = 200 + 2 * padding;
+  const int height = 150 + 2 * padding;
+  Grid grid({width, height, resolution, {-padding * resolution, -padding * resolution}},
+            std::vector<float>(std::size_t(width) * height, NAN));
+  grid.set({padding, padding, 200, 150}, std::vector<float>(30000, 1));
+  grid.set({padding + 2, padding + 2, 196, 146}, std::vector<float>(28616, 0));
+  for (int i = 0; i < 12; ++i)
+    grid.set({padding + random.integer(20, 180), padding + random.integer(0, 130), 20, 20},
+             std::vector<float>(400, i % 3 == 0 ? 1 : NAN));
+  return grid;
 }
 
-TEST(Explorer, AStepThatThrowsDropsNoGoal) {
-  int plans_left = 2;
-  Options options;
-  options.progress = [&](double fraction) { return fraction < 1 || --plans_left >= 0; };
-  Engine engine(hall(1.5, 1.5), options);
-  Explorer explorer;
-  explorer.step(engine, kLeftOfMiddle, 0);
-  EXPECT_THROW(explorer.step(engine, kLeftOfMiddle, 100), Cancelled) << "in the plan without that goal";
-  EXPECT_TRUE(explorer.dropped().empty());
-}
-
-TEST(Explorer, AFlickeringGoalDoesNotHideAStuckRobot) {
-  Engine engine(hall(0, 0));
-  Explorer explorer({}, {}, 10);
-  for (int second = 0; second < 13; ++second) {
-    engine.follow(second % 2 == 0 ? hall(1.5, 0) : hall(0, 1.5));
-    explorer.step(engine, kLeftOfMiddle, second);
+TEST(Goals, AreTheSameWithAnyPaddingAndOnATabletop) {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    const Pose plain = Engine(patchy_floor(seed)).goals({0.52, 3.52}).goals.at(0).pose;
+    for (const int padding : {1, 2, 67}) {
+      const Pose padded = Engine(patchy_floor(seed, padding)).goals({0.52, 3.52}).goals.at(0).pose;
+      EXPECT_NEAR(std::hypot(padded.x - plain.x, padded.y - plain.y), 0, 1e-9) << seed;
+    }
+    for (const double scale : {0.1, 5.0}) {
+      const Goals goals =
+          Engine(patchy_floor(seed, 0, 0.05 * scale))
+              .goals({0.52 * scale, 3.52 * scale}, {360, 2 * kPi, 10 * scale}, {1, 0.2 * scale});
+      EXPECT_NEAR(
+          std::hypot(goals.goals.at(0).pose.x / scale - plain.x, goals.goals[0].pose.y / scale - plain.y), 0,
+          1e-6)
+          << seed;
+    }
   }
-  EXPECT_EQ(explorer.dropped().size(), 1U);
+}
+
+TEST(Goals, KeepOutOfZonesAndMasksThatBeamsPass) {
+  Engine engine(hall(1.5, 1.5));
+  GoalOptions options;
+  options.keepout.zones = {{{2, 0}, {2.001, 3}}, {{7, 0}, {9, 0}, {8, 2}}};
+  const Goal goal = engine.goals(kLeftOfMiddle, {}, options).goals.at(0);
+  EXPECT_GT(goal.pose.x, 11);
+  EXPECT_FALSE(blocked_at(engine.map(), {goal.route}, kRobotRadius, options.keepout)[0]);
+  EXPECT_TRUE(blocked_at(engine.map(), {{kLeftOfMiddle, goal.pose}}, kRobotRadius, options.keepout)[0]);
+  for (const Pose& pose : goal.route) EXPECT_GT(std::hypot(pose.x - 8, pose.y - 2), 0.15);
+
+  // A finer mask, with a line across the hall that holds no cell's centre.
+  options.keepout.masks = {Grid({1, 150, 0.02, {10.62, 0}}, std::vector<float>(150, 1))};
+  EXPECT_NEAR(engine.goals(kLeftOfMiddle, {}, options).goals.at(0).pose.x, 6.3, 4.1);
+  options.keepout = {{{{2, 0}, {8, 3}}}};
+  EXPECT_TRUE(refuses([&] { engine.goals(kLeftOfMiddle, {}, options); }, "in a keepout zone"));
+  options.keepout.zones[0].pop_back();
+  EXPECT_TRUE(refuses([&] { engine.goals(kLeftOfMiddle, {}, options); }, "a keepout zone needs"));
+}
+
+TEST(Goals, LeadToARegionJustAsLongAsThereIsAWay) {
+  GoalOptions options;
+  for (const double x : {14.0, 40.0, 4000.0}) {
+    options.region = {{x, 0}, {x + 3, 3}};
+    EXPECT_GT(Engine(hall(1.5, 1.5)).goals(kLeftOfMiddle, {}, options).goals.at(0).pose.x, 11) << x;
+    EXPECT_LT(Engine(hall(1.5, 0)).goals(kLeftOfMiddle, {}, options).goals.at(0).pose.x, 1)
+        << "round the outside";
+    EXPECT_TRUE(Engine(hall(0, 0)).goals(kLeftOfMiddle, {}, options).done());
+  }
+  Grid with_vault = hall(1.5, 0);
+  with_vault.set({90, 0, 1, 30}, std::vector<float>(30, 1));
+  with_vault.set({91, 1, 28, 28}, std::vector<float>(784, NAN));
+  options.region = {{9, 0}, {12, 3}};
+  EXPECT_TRUE(Engine(with_vault).goals(kLeftOfMiddle, {}, options).done());
+}
+
+TEST(Goals, APocketIsLeftButNeverThroughAWall) {
+  Grid grid = hall(0, 2);
+  grid.set({45, 10, 11, 11}, std::vector<float>(121, NAN));
+  grid.set({50, 15, 1, 1}, std::vector<float>{0});
+  EXPECT_GT(Engine(grid).goals({5.05, 1.55}, {}, {2}).goals.back().distance, 5);
+  grid.set({45, 10, 11, 11}, std::vector<float>(121, 1));
+  grid.set({47, 12, 7, 7}, std::vector<float>(49, 0));
+  const Goals goals = Engine(grid).goals({5.05, 1.55});
+  EXPECT_TRUE(goals.outcome == Outcome::shut_in && !goals.done() && goals.goals.at(0).distance == 0);
+  EXPECT_THAT(goals.reason, testing::HasSubstr("shut in"));
 }
 
 }  // namespace

@@ -44,6 +44,7 @@ Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
     const int z = row / samples.height;
     std::uint8_t* first = wanted + std::size_t(row) * samples.width;
     std::uint8_t* end = first + samples.width;
+    check_cancelled();
     read_states(map_, {cells.x, cells.y + y * options.stride, cells.z + z * options.stride}, options.stride,
                 samples.width, reinterpret_cast<CellState*>(first));
     std::transform(first, end, first, [](std::uint8_t state) { return CellState{state} == CellState::free; });

@@ -1,0 +1,86 @@
+// The next goal, while there is something to see.
+#include "explore/policy/step.hpp"
+#include "explore/policy/unknown_air.hpp"
+#include "reach/route.hpp"
+
+namespace fsmi::detail {
+
+void Step::go_to_a_view() {
+  if (take_off()) return;
+  const std::vector<Candidate> places = planner_.plan(preferences_);
+  if (places.empty()) return clear_the_air();
+  const Candidate& best = places[0];
+  const auto go_to = [&](const Candidate& place) { send(Purpose::view, goal_at(place), place.scope); };
+  if (distance(robot_, best.pose) >= least_distance_) return go_to(best);
+
+  // The mapper would not scan for so short a way.
+  if (const std::optional<Candidate> place = planner_.further_off(
+          best, least_distance_, 2 * least_distance_ + lengths_.peak_radius, preferences_))
+    return go_to(*place);
+  if (best.worth >= kNotable && go_beyond_the_known(1.25 * least_distance_)) return;
+  if (const std::vector<Candidate> others = planner_.plan(far_enough()); !others.empty())
+    return go_to(others[0]);
+  if (go_beyond_the_known(1.25 * least_distance_)) return;
+  const auto is_here = [&](const Pose& other) { return distance(other, best.pose) < lengths_.same_place; };
+  if (std::any_of(memory_.backed_off_from.begin(), memory_.backed_off_from.end(), is_here)) return;
+  memory_.backed_off_from.push_back(best.pose);
+  if (const std::optional<Goal> goal = easy_goal(best.pose)) send(Purpose::backing_off, *goal);
+}
+
+bool Step::go_beyond_the_known(double most) {
+  if (map_.dimensions() == 3) return false;
+  const std::optional<Candidate> place =
+      planner_.straight_ahead(std::max(least_distance_, lengths_.same_place), most, preferences_);
+  if (place)
+    send(Purpose::beyond_the_known,
+         planner_.goal_along(route_through(planner_.lattice(), {robot_, place->pose}), place->scope),
+         place->scope, {place->pose});
+  return place.has_value();
+}
+
+// Until a drone has left its start, it knows too little of the air around it.
+bool Step::take_off() {
+  constexpr int kMostTakeOffs = 12;
+  if (map_.dimensions() == 2 || memory_.take_offs == kMostTakeOffs) return false;
+  const bool is_at_start =
+      memory_.trail.poses().size() <= 2 && !planner_.reaches(robot_) && least_distance_ == 0;
+  const std::optional<Goal> goal = !planner_.has_start() ? planner_.take_off(least_distance_, preferences_)
+                                   : is_at_start         ? planner_.look_round(preferences_)
+                                                         : std::nullopt;
+  if (goal) send(Purpose::view, *goal, Scope::region, {goal->pose});
+  memory_.take_offs += int{goal.has_value()};
+  return goal.has_value();
+}
+
+void Step::clear_the_air() {
+  if (map_.dimensions() == 2) return;
+  const std::optional<Clearing> clearing = find_clearing(planner_, far_enough());
+  if (!clearing) return;
+  Goal goal = goal_at({clearing->pose, 0, Scope::region});
+  if (!is_full_circle(planner_.sensor())) goal.route.back().yaw = goal.pose.yaw = clearing->pose.yaw;
+  send(Purpose::clearing, goal);
+  target_->frontier = clearing->voxels;
+}
+
+Preferences Step::far_enough() const {
+  Preferences further = preferences_;
+  further.is_excluded = [this](const Pose& pose) {
+    return distance(robot_, pose) < least_distance_ || preferences_.is_excluded(pose);
+  };
+  return further;
+}
+
+// The nearest place with room to spare that is well away from the robot, and from another pose.
+std::optional<Goal> Step::easy_goal(const Pose& other) {
+  const Roadmap& roadmap = planner_.roadmap();
+  const double least = std::max(least_distance_, lengths_.same_place) + lengths_.arrival;
+  for (const int vertex : planner_.paths().found()) {
+    const Pose pose = roadmap.pose_of(vertex);
+    if ((roadmap[vertex].room & kSpare) != 0 &&
+        std::min(distance(robot_, pose), distance(other, pose)) >= least)
+      return goal_at({pose, 0, Scope::region});
+  }
+  return {};
+}
+
+}  // namespace fsmi::detail

@@ -1,0 +1,281 @@
+#include "core/hall.hpp"
+#include "support/expect.hpp"
+
+namespace fsmi::test {
+namespace {
+
+const Goal& goal_of(const Explorer& explorer) { return explorer.goals().goals.at(0); }
+
+double apart(const Pose& a, const Pose& b) { return std::hypot(a.x - b.x, a.y - b.y); }
+
+/// Drives half a metre along the route each second, as far as may_enter(pose) holds.
+struct Driver {
+  Explorer explorer;
+  Pose robot = kLeftOfMiddle;
+  int seconds = 0;
+  int goals_sent = 0;
+
+  template <class MapAt, class MayEnter>
+  void drive(int until, MapAt map_at, MayEnter may_enter) {
+    for (Engine engine(map_at(robot)); seconds < until; ++seconds) {
+      engine.follow(map_at(robot));
+      goals_sent += int{explorer.step(engine, robot, seconds)};
+      if (explorer.goals().done()) return;
+      const Path& route = goal_of(explorer).route;
+      for (std::size_t i = 0; i < std::min<std::size_t>(6, route.size()) && may_enter(route[i]); ++i)
+        robot = route[i];
+    }
+  }
+};
+
+constexpr auto kAnywhere = [](const Pose&) { return true; };
+
+TEST(Explorer, KeepsAGoalWhileThereIsProgressAndThenDropsIt) {
+  Engine engine(hall(1.5, 1.5));
+  Explorer explorer({}, {}, 10);
+  EXPECT_TRUE(explorer.step(engine, {5, 1.5}, 0));
+  EXPECT_FALSE(explorer.step(engine, {4.5, 1.5}, 9));
+  EXPECT_FALSE(explorer.step(engine, {4.4, 1.5}, 18));
+  explorer.restart();
+  EXPECT_TRUE(explorer.step(engine, {4.4, 1.5}, 100));
+  EXPECT_FALSE(explorer.step(engine, planar_pose(4.4, 2.1, 2), 109));  // it moves, but gets no nearer
+  EXPECT_TRUE(explorer.dropped().empty());
+  EXPECT_TRUE(explorer.step(engine, {4.4, 1.5}, 111));
+  EXPECT_LT(explorer.dropped().at(0).x, 1);
+  EXPECT_GT(goal_of(explorer).pose.x, 11);
+}
+
+TEST(Explorer, StaysWithItsGoalWhenAnotherBecomesNearer) {
+  Engine engine(hall(1.5, 1.5));
+  Explorer explorer({}, {2});
+  explorer.step(engine, kLeftOfMiddle, 0);
+  EXPECT_FALSE(explorer.step(engine, {7.5, 1.5}, 1));
+  EXPECT_LT(goal_of(explorer).pose.x, 1);
+  EXPECT_EQ(goal_of(explorer).route.front().x, 7.5);
+  EXPECT_GT(explorer.goals().goals.at(1).pose.x, 11);
+}
+
+TEST(Explorer, ActsOnTheNavigatorsReportsAtOnce) {
+  for (const bool has_failed : {false, true}) {
+    Engine engine(hall(1.5, 1.5));
+    Explorer explorer;
+    explorer.failed();  // of no goal
+    explorer.step(engine, kLeftOfMiddle, 0);
+    EXPECT_FALSE(explorer.step(engine, {2, 1.5}, 1));
+    has_failed ? explorer.failed() : explorer.reached();
+    EXPECT_TRUE(explorer.step(engine, {1.5, 1.5}, 2));
+    EXPECT_GT(goal_of(explorer).pose.x, 11);
+    EXPECT_EQ(explorer.dropped().size(), 1U);
+  }
+}
+
+TEST(Explorer, NoticesAnArrivalByItself) {
+  for (const auto& [short_by, seconds] : {std::pair{0.25, 1}, {0.5, 4}}) {
+    Engine engine(hall(1.5, 1.5));
+    Explorer explorer;
+    explorer.step(engine, kLeftOfMiddle, 0);
+    const Pose there{goal_of(explorer).pose.x + short_by, goal_of(explorer).pose.y};
+    for (int second = 1; second <= seconds; ++second)
+      EXPECT_EQ(explorer.step(engine, there, second), second == seconds);
+  }
+}
+
+TEST(Explorer, WaitsAtAGoalForAMapThatIsDue) {
+  Engine engine(hall(1.5, 1.5));
+  Explorer explorer;
+  for (int second = 0; second <= 10; second += 5) {
+    engine.update({60 + second, 1, 1, 1}, std::vector<float>{1});
+    explorer.step(engine, {5 - 0.3 * second, 1.5}, second);
+  }
+  const Pose goal = goal_of(explorer).pose;
+  explorer.reached();
+  EXPECT_FALSE(explorer.step(engine, goal, 12));
+  engine.follow(hall(0, 1.5));
+  EXPECT_TRUE(explorer.step(engine, goal, 15));
+  EXPECT_TRUE(explorer.dropped().empty());
+}
+
+TEST(Explorer, SendsNoGoalTooNearForTheMapper) {
+  Engine engine(hall(1.5, 0));
+  const Pose robot{0.6, 1.5};
+  const auto first_goal = [&](const Sensor& sensor, const ExplorerOptions& policy) {
+    Explorer explorer(sensor, {}, policy);
+    explorer.step(engine, robot, 0);
+    return goal_of(explorer).pose;
+  };
+  EXPECT_GE(apart(first_goal({}, {}), robot), 1);
+  EXPECT_GE(apart(first_goal({}, {30, 2.5}), robot), 2.5);
+  EXPECT_LT(apart(first_goal({}, {30, 0.0}), robot), 0.5);
+  EXPECT_LT(apart(first_goal({46, radians(60), 5}, {}), robot), 0.5);
+
+  Grid blob({40, 40, 0.05}, std::vector<float>(1600, NAN));
+  blob.set({12, 12, 16, 16}, std::vector<float>(256, 0));
+  engine.follow(blob);
+  Explorer explorer;
+  explorer.step(engine, {1, 1}, 0);
+  EXPECT_GE(apart(goal_of(explorer).pose, {1, 1}), 1);
+  EXPECT_EQ(engine.map().state(engine.map().cell_at(goal_of(explorer).pose)), CellState::unknown);
+}
+
+TEST(Explorer, CountsTheTimeOfTurning) {
+  Engine engine(hall(1.5, 1.5));
+  const auto first_x = [&](double turn_cost) {
+    Explorer explorer({46, radians(60), 5}, {}, {30, {}, turn_cost});
+    explorer.step(engine, planar_pose(5.5, 1.5, 0), 0);
+    return goal_of(explorer).pose.x;
+  };
+  EXPECT_LT(first_x(0), 1);
+  EXPECT_GT(first_x(1), 11);
+}
+
+TEST(Explorer, DoesNotCrossABuildingForACrumb) {
+  Grid floor({600, 100, 0.1}, std::vector<float>(60000, 0), {0, 1, 0.5, 1});
+  floor.set({560, 45, 10, 10}, std::vector<float>(100, NAN));
+  Engine engine(floor);
+  const auto goes_from = [&](double x) { return Explorer().step(engine, {x, 5}, 0); };
+  EXPECT_FALSE(engine.goals({2, 5}).done() || goes_from(2));
+  EXPECT_TRUE(goes_from(53.5));
+  // Many are no crumbs.
+  for (int i = 0; i < 40; ++i)
+    engine.update({200 + i / 2 * 20, 20 + i % 2 * 50, 10, 10}, std::vector<float>(100, NAN));
+  EXPECT_TRUE(goes_from(2));
+}
+
+TEST(Explorer, TriesADroppedGoalAgainBeforeItGivesUp) {
+  for (const int opens_at : {25, 1000}) {
+    Driver driver{Explorer({}, {}, 10)};
+    driver.drive(
+        600, [](const Pose& robot) { return hall(robot.x < 1.5 ? 0 : 1.5, 0); },
+        [&](const Pose& pose) { return pose.x > 3 || driver.seconds >= opens_at; });
+    EXPECT_FALSE(driver.explorer.dropped().empty());
+    EXPECT_EQ(driver.explorer.goals().outcome, opens_at < 1000 ? Outcome::explored : Outcome::avoided);
+    EXPECT_EQ(driver.explorer.goals().reason.find("gave up") != std::string::npos, opens_at == 1000);
+  }
+}
+
+TEST(Explorer, FindsAWayRoundGlass) {
+  Driver driver{Explorer({}, {}, 5)};
+  driver.drive(
+      300, [](const Pose& robot) { return hall(robot.x < 1.5 ? 0 : 1.5, 0); },
+      [](const Pose& pose) { return std::abs(pose.x - 3) > 0.15 || pose.y > 2.2; });
+  EXPECT_EQ(driver.explorer.goals().outcome, Outcome::explored);
+}
+
+TEST(Explorer, GivesUpOnEndsThatAreWallsOnlyFromNearby) {
+  Driver driver;
+  driver.drive(
+      1000, [](const Pose& robot) { return hall(robot.x < 2 ? 0 : 2.8, robot.x > 10 ? 0 : 2.8); }, kAnywhere);
+  EXPECT_EQ(driver.explorer.goals().outcome, Outcome::avoided);
+  EXPECT_LT(driver.goals_sent, 16);
+  const std::vector<Pose>& dropped = driver.explorer.dropped();
+  EXPECT_TRUE(std::any_of(dropped.begin(), dropped.end(), [](const Pose& goal) { return goal.x < 2; }));
+  EXPECT_TRUE(std::any_of(dropped.begin(), dropped.end(), [](const Pose& goal) { return goal.x > 10; }));
+}
+
+TEST(Explorer, ARobotThatNeverMovesIsNotDone) {
+  for (const bool flickers : {false, true}) {
+    Driver driver{Explorer({}, {}, 10)};
+    const auto map_at = [&](const Pose&) {
+      return flickers && driver.seconds % 2 == 1 ? hall(0, 1.5) : hall(1.5, 0);
+    };
+    driver.drive(13, map_at, [](const Pose&) { return false; });
+    EXPECT_FALSE(driver.explorer.dropped().empty());
+    driver.drive(200, map_at, [](const Pose&) { return false; });
+    EXPECT_EQ(driver.explorer.goals().outcome, Outcome::shut_in);
+    EXPECT_THAT(driver.explorer.goals().reason, testing::HasSubstr("navigator"));
+    driver.drive(
+        600, [](const Pose& robot) { return hall(robot.x < 1.5 ? 0 : 1.5, 0); }, kAnywhere);
+    EXPECT_EQ(driver.explorer.goals().outcome, Outcome::explored);
+  }
+}
+
+TEST(Explorer, IsShutInByADoorThatClosesButNotByNoise) {
+  for (const int gap : {0, 3}) {
+    Driver driver;
+    bool has_closed = false;
+    const auto map_at = [&](const Pose& robot) {
+      has_closed = has_closed || robot.x < 1.5;
+      Grid grid = hall(has_closed ? 0 : 1.5, robot.x > 10.5 ? 0 : 1.5);
+      for (int y = 0; y < 30 && has_closed && driver.seconds < 100; ++y)
+        if (std::abs(y - 14) >= gap - 1) grid.set({35, y, 1, 1}, std::vector<float>{1});
+      return grid;
+    };
+    driver.drive(100, map_at, kAnywhere);
+    EXPECT_EQ(driver.explorer.goals().outcome, gap == 0 ? Outcome::shut_in : Outcome::explored);
+    EXPECT_LT(driver.goals_sent, 8);
+    driver.drive(200, map_at, kAnywhere);
+    EXPECT_TRUE(driver.explorer.goals().done() && driver.robot.x > 10);
+  }
+}
+
+TEST(Explorer, ReturnsToItsStart) {
+  ExplorerOptions policy;
+  policy.return_to_start = true;
+  Driver driver{Explorer({}, {}, policy)};
+  bool has_seen = false;
+  const auto map_at = [&](const Pose& robot) {
+    return hall((has_seen = has_seen || robot.x < 1.5) ? 0 : 1.5, 0);
+  };
+  driver.drive(10, map_at, kAnywhere);
+  EXPECT_TRUE(driver.explorer.goals().outcome == Outcome::returning && !driver.explorer.goals().done());
+  driver.drive(100, map_at, kAnywhere);
+  EXPECT_EQ(driver.explorer.goals().outcome, Outcome::explored);
+  EXPECT_LE(apart(driver.robot, kLeftOfMiddle), 0.3);
+  const Path& trail = driver.explorer.trail();
+  EXPECT_TRUE(trail.front().x == 5 &&
+              std::any_of(trail.begin(), trail.end(), [](const Pose& pose) { return pose.x < 1.5; }));
+}
+
+TEST(Explorer, CrossesSpecksAndACamerasBlindZone) {
+  Grid grid = hall(0, 2, 0.05);
+  grid.set({140, 1, 2, 58}, std::vector<float>(116, NAN));
+  Engine engine(grid);
+  Explorer explorer({}, {2});
+  explorer.step(engine, kLeftOfMiddle, 0);
+  EXPECT_GT(explorer.goals().goals.back().pose.x, 11);
+
+  grid.set({104, 1, 24, 58}, std::vector<float>(1392, NAN));
+  engine.follow(grid);
+  Explorer camera({46, radians(87), 4}, {9});
+  camera.step(engine, kLeftOfMiddle, 0);
+  const std::vector<Goal>& goals = camera.goals().goals;
+  EXPECT_TRUE(std::any_of(goals.begin(), goals.end(), [](const Goal& goal) { return goal.pose.x > 11; }));
+}
+
+TEST(Explorer, AStepThatThrowsChangesNothingAndACopyGoesItsOwnWay) {
+  bool cancels = false;
+  Options options;
+  options.progress = [&](double /*fraction*/) { return !cancels; };
+  Engine engine(hall(1.5, 1.5), options);
+  Explorer explorer;
+  EXPECT_TRUE(refuses([&] { explorer.step(engine, {50, 50}, 0); }, "outside the map"));
+  explorer.step(engine, kLeftOfMiddle, 0);
+  explorer.failed();
+  const Explorer copy = explorer;
+  cancels = true;
+  EXPECT_THROW(explorer.step(engine, {4, 1.5}, 1), Cancelled);
+  EXPECT_TRUE(explorer.dropped().empty() && explorer.trail().size() == 1);
+  cancels = false;
+  EXPECT_TRUE(explorer.step(engine, kLeftOfMiddle, 1) && explorer.dropped().size() == 1 &&
+              copy.dropped().empty());
+}
+
+TEST(Explorer, TakesAMapOfAnotherResolution) {
+  Engine engine(hall(1.5, 1.5));
+  Explorer explorer({}, {}, 5);
+  explorer.step(engine, kLeftOfMiddle, 0);
+  explorer.step(engine, kLeftOfMiddle, 6);
+  engine.follow(hall(1.5, 1.5, 0.05));
+  EXPECT_FALSE(explorer.step(engine, {5.5, 1.5}, 7));
+  explorer.step(engine, {5.5, 1.5}, 20);
+  EXPECT_EQ(explorer.dropped().size(), 2U);
+}
+
+TEST(Explorer, BadOptionsAreRefused) {
+  EXPECT_TRUE(refuses([] { Explorer({}, {}, 0); }, "patience"));
+  EXPECT_TRUE(refuses([] { Explorer({}, {}, {30, -1.0}); }, "min_goal_distance"));
+  EXPECT_TRUE(refuses([] { Explorer({}, {}, {30, {}, double{NAN}}); }, "turn_cost"));
+}
+
+}  // namespace
+}  // namespace fsmi::test
