@@ -47,7 +47,7 @@ Box explored_part(const Map& map, const Heatmap& heatmap) {
 /// A free cell takes the value of the nearest free sample among the four around it.
 std::optional<float> value_at(const Map& map, const Heatmap& heatmap, int x, int y) {
   const Box& window = *heatmap.options.window;
-  if (!map.is_free({x, y, window.z})) return {};
+  if (!detail::contains(window, CellIndex{x, y, window.z}) || !map.is_free({x, y, window.z})) return {};
   const int stride = heatmap.options.stride;
   std::optional<float> value;
   int nearest = 2 * stride + 1;
@@ -61,6 +61,39 @@ std::optional<float> value_at(const Map& map, const Heatmap& heatmap, int x, int
     value = heatmap.at(column, row);
   }
   return value;
+}
+
+/// Seen from above, on the slice at height z.
+Box cells_under(const Map& map, const std::vector<Pose>& poses, int z) {
+  Box box;
+  for (const Pose& pose : poses)
+    box = detail::hull(box, {map.cell_at(pose).x, map.cell_at(pose).y, 1, 1, z, 1});
+  return box;
+}
+
+/// The robot, and the way to each goal.
+std::vector<Pose> poses_to_show(const Reachable& reachable, const Goals& goals) {
+  std::vector<Pose> poses{reachable.start().value_or(Pose())};
+  for (const Goal& goal : goals.goals) {
+    poses.push_back(goal.pose);
+    poses.insert(poses.end(), goal.route.begin(), goal.route.end());
+  }
+  return poses;
+}
+
+/// Widens the explored part to hold those poses, and as much of the region as is not far off.
+Box with_poses_and_region(const Map& map, const Box& explored, const std::vector<Pose>& poses,
+                          const GoalOptions& zones) {
+  const int size = std::max(explored.width, explored.height);
+  Box box = cells_under(map, poses, explored.z);
+  const Box near = detail::grown_in(2, explored, size);
+  const CellIndex last = detail::last_cell(near);
+  for (const Vector3& corner : zones.region) {
+    const CellIndex cell = map.cell_at({corner.x, corner.y});
+    box = detail::hull(
+        box, {std::clamp(cell.x, near.x, last.x), std::clamp(cell.y, near.y, last.y), 1, 1, explored.z, 1});
+  }
+  return detail::hull(explored, detail::grown_in(2, box, size / 40 + 1));
 }
 
 std::optional<ScoredPose> best_to_show(const Map& map, const Heatmap& heatmap,
@@ -127,13 +160,15 @@ Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reac
     return value && !reachable.has_cell({x, y, heatmap.options.window->z}) ? detail::Figure::kOutOfReach
                                                                            : value;
   };
-  const Box cells = explored_part(map, heatmap);
+  const Box cells =
+      with_poses_and_region(map, explored_part(map, heatmap), poses_to_show(reachable, goals), options.zones);
   const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
   detail::Figure figure(map, cells, shade, best ? best->mi : 0, used);
   figure.legend_for_out_of_reach();
-  figure.mark(*robot, "robot");
+  figure.mark(goals.goals.empty() || goals.goals[0].route.empty() ? *robot : goals.goals[0].route.front(),
+              "robot");
   for (const Goal& goal : goals.goals) figure.heading(goal.pose);
-  figure.subtitle(goals.goals.empty()
+  figure.subtitle(goals.outcome != Outcome::exploring || goals.goals.empty()
                       ? goals.reason
                       : "goal 1 is at " + place(goals.goals[0].pose) + ", " + label(goals.goals[0].distance) +
                             " m away for a robot of radius " + label(reachable.radius()) + " m" +
@@ -143,10 +178,20 @@ Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reac
 
 Picture draw_goals(Engine& engine, const Reachable& reachable, const Goals& goals, const Sensor& sensor,
                    const GoalOptions& options) {
+  const Map& map = engine.map();
   std::optional<double> z;
-  if (engine.map().dimensions() == 3)
+  std::optional<Box> window;
+  if (map.dimensions() == 3) {
+    constexpr int kMostVoxelsAway = 512;  // a stray voxel can make the bounds vast
     z = (goals.done() ? reachable.start().value_or(Pose()) : goals.goals.at(0).pose).z;
-  return draw_goals(engine.map(), engine.goal_heatmap(sensor, options, z), reachable, goals);
+    const Box bounds = map.bounds();
+    const Box near =
+        detail::grown_in(2, cells_under(map, poses_to_show(reachable, goals), 0), kMostVoxelsAway);
+    window = detail::intersection(bounds, {near.x, near.y, near.width, near.height, bounds.z, bounds.depth});
+  }
+  PictureOptions picture;
+  picture.zones = options;
+  return draw_goals(map, engine.goal_heatmap(sensor, options, z, window), reachable, goals, picture);
 }
 
 Picture draw_explanation(const Map& map, const Explanation& explanation, const PictureOptions& options) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <iomanip>
 
-#include "map/common.hpp"
+#include "reach/zones.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -12,6 +12,9 @@ namespace {
 constexpr Colour kFaintInk{105, 105, 115};
 constexpr Colour kAccent{40, 225, 235};
 constexpr Colour kOutOfReachColour{176, 208, 178};
+
+constexpr Colour kKeepoutColour{235, 60, 60};
+constexpr Colour kRegionColour{30, 170, 70};
 
 /// White when free, light grey when unknown, and nearly black when occupied.
 Colour grey_of(float occupancy) {
@@ -34,6 +37,16 @@ int checked_size(const PictureOptions& options) {
   return options.size;
 }
 
+bool has_region(const GoalOptions& zones) { return !zones.region.empty() || !zones.mask.empty(); }
+
+bool has_keepout(const GoalOptions& zones) {
+  return !zones.keepout.zones.empty() || !zones.keepout.masks.empty();
+}
+
+bool has_zones(const PictureOptions& options) {
+  return has_region(options.zones) || has_keepout(options.zones);
+}
+
 /// Whole pixels for each cell where that fits, so that cells stay square and even.
 double scale_for(const Box& cells, int size) {
   const double scale = double(size) / std::max(cells.width, cells.height);
@@ -54,12 +67,14 @@ Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, double
       frame_{int(1.5 * unit_), int(4.5 * unit_), std::max(int(cells.width * scale_), int(32 * unit_)),
              std::max(int(cells.height * scale_), int(10 * unit_))},
       area_{0, 0, std::max(1, int(cells.width * scale_)), std::max(1, int(cells.height * scale_))},
-      canvas_(frame_.x + frame_.width + int(6.5 * unit_), frame_.y + frame_.height + int(3.5 * unit_)) {
+      canvas_(frame_.x + frame_.width + int(6.5 * unit_),
+              frame_.y + frame_.height + int((has_zones(options) ? 5 : 3.5) * unit_)) {
   area_.x = frame_.x + (frame_.width - area_.width) / 2;
   area_.y = frame_.y + (frame_.height - area_.height) / 2;
   top = options.top.value_or(top > 1e-30 ? top : 1);
   draw_cells(value_at, top);
   draw_colour_bar(top);
+  if (has_zones(options)) draw_zones();
   draw_scale_bar_and_legend();
   canvas_.text({double(frame_.x), 1.5 * unit_}, options.title, 1.45 * unit_);
 }
@@ -91,6 +106,36 @@ void Figure::draw_cells(const ValueAt& value_at, double top) {
   }
 }
 
+void Figure::draw_zones() {
+  validate_zones(options_.zones, map_);
+  const Box box = Lattice(map_).from_map(cells_);
+  std::vector<Cell> cells(box.size());
+  Zones(map_, options_.zones).add_to(box, cells.data());
+  const auto has = [&](Cell bit, int column, int row) {
+    const auto cell = [&](int pixel, int size) { return std::clamp(int(pixel / scale_), 0, size - 1); };
+    return (cells[std::size_t(cell(row, box.height)) * box.width + cell(column, box.width)] & bit) != 0;
+  };
+  const int line = std::max(2, int(unit_ / 7));
+  for (int row = 0; row < area_.height; ++row) {
+    check_cancelled();
+    for (int column = 0; column < area_.width; ++column) {
+      const auto is_at_edge = [&](Cell bit) {
+        const bool own = has(bit, column, row);
+        return own != has(bit, column - line, row) || own != has(bit, column + line, row) ||
+               own != has(bit, column, row - line) || own != has(bit, column, row + line);
+      };
+      const int y = area_.y + area_.height - 1 - row;
+      if (has(kKeptOut, column, row) && ((column + row) % (4 * line) < line || is_at_edge(kKeptOut)))
+        canvas_.blend(area_.x + column, y, kKeepoutColour);
+      if (!has(kUnwanted, column, row) && is_at_edge(kUnwanted))
+        canvas_.blend(area_.x + column, y, kRegionColour);
+    }
+  }
+  legend_end_ = {frame_.x + 10 * unit_, frame_.y + frame_.height + 3.3 * unit_};
+  if (has_region(options_.zones)) legend_swatch("region", kRegionColour);
+  if (has_keepout(options_.zones)) legend_swatch("keepout", kKeepoutColour);
+}
+
 void Figure::draw_colour_bar(double top) {
   const Box bar{frame_.x + frame_.width + int(1.2 * unit_), frame_.y, int(unit_), frame_.height};
   for (int y = 0; y < bar.height; ++y)
@@ -110,15 +155,15 @@ void Figure::draw_scale_bar_and_legend() {
   const double y = frame_.y + frame_.height + 1.7 * unit_;
   canvas_.rectangle({frame_.x, int(y - unit_ / 8), pixels, int(unit_ / 4)}, kInk);
   canvas_.text({frame_.x + pixels + 0.5 * unit_, y}, label(metres, 6) + " m", unit_);
-  legend_end_ = frame_.x + 10 * unit_;
+  legend_end_ = {frame_.x + 10 * unit_, y};
   legend_swatch("occupied", grey_of(1));
   legend_swatch("unknown", grey_of(0.5F));
 }
 
 Point Figure::legend_entry(const std::string& words) {
-  const Point symbol{legend_end_ + 0.45 * unit_, frame_.y + frame_.height + 1.7 * unit_};
+  const Point symbol{legend_end_.x + 0.45 * unit_, legend_end_.y};
   canvas_.text({symbol.x + 0.95 * unit_, symbol.y}, words, unit_);
-  legend_end_ += (2.6 + 0.5 * double(words.size())) * unit_;
+  legend_end_.x += (2.6 + 0.5 * double(words.size())) * unit_;
   return symbol;
 }
 

@@ -33,6 +33,7 @@ class Figure {
  private:
   Point point_of(const Pose& pose) const;
   void draw_cells(const ValueAt& value_at, double top);
+  void draw_zones();
   void draw_colour_bar(double top);
   void draw_scale_bar_and_legend();
   void draw_ring(Point centre);
@@ -50,7 +51,7 @@ class Figure {
   Box frame_;     ///< the room for the map, in pixels
   Box area_;      ///< the map within it
   Canvas canvas_;
-  double legend_end_ = 0;  ///< in pixels
+  Point legend_end_{};
   std::vector<Point> rings_;
 };
 

@@ -26,6 +26,7 @@ struct PictureOptions {
   /// The best pose and the top of the scale are among these cells. By default they are a grid's largest
   /// region, or all of an octree's free voxels.
   std::optional<Reachable> reachable = {};
+  GoalOptions zones = {};  ///< its region or mask is drawn as an outline, and its keepout hatched
 };
 
 /// Information over the free cells, walls and unknown in greys, with a colour bar and a scale bar.
@@ -40,7 +41,8 @@ Picture draw_headings(const Map& map, const Headings& headings, const PictureOpt
 Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reachable, const Goals& goals,
                    const PictureOptions& options = {});
 
-/// The same for the goals of this engine, sensor and options. In an octree it shows the first goal's height.
+/// The same for the goals of this engine, sensor and options, with their region and keepout. In an octree it
+/// shows the first goal's height.
 Picture draw_goals(Engine& engine, const Reachable& reachable, const Goals& goals, const Sensor& sensor = {},
                    const GoalOptions& options = {});
 
