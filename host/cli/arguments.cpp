@@ -107,19 +107,19 @@ Pose Arguments::robot(const Map& map) const {
   return from.size() == 4 ? Pose{from[0], from[1], from[2], 0, 0, from[3]} : pose_from(from, 3, "--from");
 }
 
-std::optional<Reachable> Arguments::reachable(const Map& map) const {
+std::optional<Reachable> Arguments::reachable(const Map& map, const GoalOptions& options) const {
   if (from.empty() && map.dimensions() == 3 && std::isfinite(goals.radius) && goals.radius >= 0) {
     try {
-      return Reachable(map, {}, goals.radius);
+      return Reachable(map, {}, options);
     } catch (const InvalidInput& error) {
       note(std::string(error.what()) + ", so every free voxel counts as reached");
       return {};
     }
   }
-  if (from.empty()) return Reachable(map, {}, goals.radius);
+  if (from.empty()) return Reachable(map, {}, options);
   const Pose given = robot(map);
   try {
-    Reachable result(map, given, goals.radius);
+    Reachable result(map, given, options, sensor.sensor());
     const Pose start = result.start().value_or(given);
     if (start.x != given.x || start.y != given.y || start.z != given.z)
       note("the robot cannot stand at --from, so it first moves to " + describe(map, start));

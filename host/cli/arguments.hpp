@@ -49,14 +49,16 @@ struct Arguments {
   GoalOptions goals;
   std::vector<std::string> avoid;  ///< each X,Y or a file
   std::string region, mask_file;
+  std::vector<std::string> keepout;  ///< each corners or a file
 
   bool json = false;
 
   /// Loads the map, and notes what is odd about it.
   Engine make_engine() const;
   HeatmapOptions heatmap_options(const Map& map) const;
+  GoalOptions goal_options(const Map& map) const;
   /// Where the robot can go; nothing for an octree that has no such region, or too large a one.
-  std::optional<Reachable> reachable(const Map& map) const;
+  std::optional<Reachable> reachable(const Map& map, const GoalOptions& options) const;
   /// The pose that --from gives.
   Pose robot(const Map& map) const;
 };

@@ -23,9 +23,10 @@ void report_best(const Map& map, const Heatmap& heatmap, const std::optional<Rea
   report_best_pose(map, best->pose, best->mi);
 }
 
-PictureOptions picture_for(const std::optional<Reachable>& reachable) {
+PictureOptions picture_for(const Arguments& arguments, const Map& map) {
   PictureOptions options;
-  options.reachable = reachable;
+  options.zones = arguments.goal_options(map);
+  options.reachable = arguments.reachable(map, options.zones);
   return options;
 }
 
@@ -91,7 +92,7 @@ void run_heatmap(const Arguments& arguments) {
   const Sensor sensor = arguments.sensor.sensor();
   Engine engine = arguments.make_engine();
   const Map& map = engine.map();
-  const std::optional<Reachable> reachable = arguments.reachable(map);
+  const PictureOptions picture = picture_for(arguments, map);
   HeatmapOptions options = arguments.heatmap_options(map);
   // Pictures and point clouds show free cells only.
   options.free_only = !outputs.any(".npy") && !outputs.any(".csv");
@@ -105,15 +106,15 @@ void run_heatmap(const Arguments& arguments) {
   } else {
     refresh(engine, heatmap, arguments);
   }
-  report_best(map, heatmap, reachable);
-  outputs.write([&](OutputFile& file) { write_heatmap(file, map, heatmap, picture_for(reachable)); });
+  report_best(map, heatmap, picture.reachable);
+  outputs.write([&](OutputFile& file) { write_heatmap(file, map, heatmap, picture); });
 }
 
 void run_headings(const Arguments& arguments) {
   Outputs outputs(arguments.outputs, {".png", ".npy", ".csv"});
   const Sensor sensor = arguments.sensor.sensor();
   Engine engine = arguments.make_engine();
-  const std::optional<Reachable> reachable = arguments.reachable(engine.map());
+  const PictureOptions picture = picture_for(arguments, engine.map());
   HeatmapOptions options = arguments.heatmap_options(engine.map());
   options.free_only = !outputs.any(".npy") && !outputs.any(".csv");
   for (const OutputFile& file : outputs.files())
@@ -124,9 +125,8 @@ void run_headings(const Arguments& arguments) {
   std::fprintf(stderr, "%s, %d headings at each, on the %s back end: %.3g s\n",
                method_and_size(headings.heatmap).c_str(), headings.directions, name(headings.heatmap.backend),
                summary.seconds());
-  report_best(engine.map(), headings.heatmap, reachable, headings.yaw);
-  outputs.write(
-      [&](OutputFile& file) { write_headings(file, engine.map(), headings, picture_for(reachable)); });
+  report_best(engine.map(), headings.heatmap, picture.reachable, headings.yaw);
+  outputs.write([&](OutputFile& file) { write_headings(file, engine.map(), headings, picture); });
 }
 
 void run_explain(const Arguments& arguments) {

@@ -173,6 +173,11 @@ CLI::Option* add_outputs(CLI::App& app, Arguments& a, const std::string& help) {
 
 void add_radius(CLI::App& app, Arguments& a) {
   add_number<double>(app, "--radius", a.goals.radius, "M", "The robot's radius [0.2]");
+  app.add_option("--keepout", a.keepout,
+                 "Where it must not go: a box's two corners or a polygon, in 3D with Z, or the black of a "
+                 "nav2 mask; may be repeated")
+      ->type_name("X,Y,X,Y,...|FILE")
+      ->allow_extra_args(false);
 }
 
 void add_robot_options(CLI::App& app, Arguments& a) {

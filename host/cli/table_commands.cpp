@@ -28,25 +28,32 @@ void note_strays(const Map& map, const std::vector<Pose>& poses) {
 
 void report_best(const Map& map, const std::optional<Reachable>& reachable, const std::vector<Pose>& poses,
                  const std::vector<double>& mi) {
+  std::vector<Pose> free;
+  std::copy_if(poses.begin(), poses.end(), std::back_inserter(free),
+               [&](const Pose& pose) { return map.is_free(map.cell_at(pose)); });
+  if (free.empty()) return;
+  // Those that the robot can be at are in the order of the poses.
+  const std::vector<Pose> offered = reachable ? reachable->filter(std::move(free)) : std::move(free);
   std::optional<std::size_t> best;
-  bool any_is_free = false;
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    if ((best && mi[i] <= mi[*best]) || !map.is_free(map.cell_at(poses[i]))) continue;
-    any_is_free = true;
-    if (!reachable || reachable->has_pose(poses[i])) best = i;
+  for (std::size_t i = 0, next = 0; next < offered.size(); ++i) {
+    if (poses[i].x != offered[next].x || poses[i].y != offered[next].y || poses[i].z != offered[next].z)
+      continue;
+    ++next;
+    if (!best || mi[i] > mi[*best]) best = i;
   }
-  if (best) report_best_pose(map, poses[*best], mi[*best]);
-  if (!best && any_is_free) note_no_best_pose(reachable, true);
+  best ? report_best_pose(map, poses[*best], mi[*best]) : note_no_best_pose(reachable, true);
 }
 
 /// For each path: 1 if it is blocked, and 0 if not. A note says where.
-std::vector<int> check_paths(const Map& map, const PathTable& table, double radius) {
+std::vector<int> check_paths(const Map& map, const PathTable& table, const GoalOptions& robot) {
   constexpr int kMostNotes = 10;
   std::vector<int> blocked;
   int count = 0;
-  for (const std::optional<Pose>& place : blocked_at(map, table.paths, radius)) {
+  for (const std::optional<Pose>& place : blocked_at(map, table.paths, robot.radius, robot.keepout)) {
     if (place && ++count <= kMostNotes) {
-      const char* causes[] = {"too near a wall", "a wall", "unknown", "uncertain"};  // for each CellState
+      const bool is_kept_out = !blocked_at(map, {{*place}}, robot.radius)[0];
+      const char* causes[] = {is_kept_out ? "in or beside a keepout zone" : "too near a wall", "a wall",
+                              "unknown", "uncertain"};  // for each CellState
       note("path " + csv_field(table.ids[blocked.size()]) + " is blocked at x = " + csv_number(place->x) +
            ", y = " + csv_number(place->y) + (map.dimensions() == 3 ? ", z = " + csv_number(place->z) : "") +
            ", which is " + causes[int(map.state(map.cell_at(*place)))]);
@@ -55,7 +62,7 @@ std::vector<int> check_paths(const Map& map, const PathTable& table, double radi
   }
   if (count > 0)
     note(std::to_string(count) + " of " + std::to_string(blocked.size()) +
-         " paths are blocked for a robot of radius " + csv_number(radius) +
+         " paths are blocked for a robot of radius " + csv_number(robot.radius) +
          " m; --blocked gives that as a column");
   return blocked;
 }
@@ -69,7 +76,8 @@ void run_score(const Arguments& arguments) {
   note_mismatch(engine.map(), table.poses, table.has_z);
   if (!table.has_yaw) note_no_heading(sensor);
   note_strays(engine.map(), table.poses);
-  const std::optional<Reachable> reachable = arguments.reachable(engine.map());
+  const std::optional<Reachable> reachable =
+      arguments.reachable(engine.map(), arguments.goal_options(engine.map()));
   const Summary summary;
   const auto [mi, backend] = engine.score(table.poses, sensor, arguments.overlap.value_or(Overlap::sum));
   summary.report(engine, backend, std::to_string(mi.size()) + " poses", double(mi.size()), sensor);
@@ -85,9 +93,10 @@ void run_path(const Arguments& arguments) {
   note_mismatch(engine.map(), table.paths.front(), table.has_z);
   if (!table.has_yaw) note_no_heading(sensor, "it faces along each path");
   // An octree's paths may span more than can be checked, so that has to be asked for.
-  const bool checks = engine.map().dimensions() == 2 || arguments.blocked_column;
+  const bool checks =
+      engine.map().dimensions() == 2 || arguments.blocked_column || !arguments.keepout.empty();
   const std::vector<int> blocked =
-      checks ? check_paths(engine.map(), table, arguments.goals.radius) : std::vector<int>();
+      checks ? check_paths(engine.map(), table, arguments.goal_options(engine.map())) : std::vector<int>();
   const PathOptions options{arguments.step, arguments.overlap.value_or(Overlap::once), !table.has_yaw};
   const Summary summary;
   const auto [scores, backend] = engine.score_paths(table.paths, sensor, options);
@@ -116,7 +125,7 @@ void run_viewpoints(const Arguments& arguments) {
   std::vector<Pose> candidates = arguments.poses_file.empty()
                                      ? viewpoint_candidates(map, sensor, arguments.spacing)
                                      : poses_in(arguments.poses_file, arguments.columns);
-  if (const std::optional<Reachable> reachable = arguments.reachable(map)) {
+  if (const std::optional<Reachable> reachable = arguments.reachable(map, arguments.goal_options(map))) {
     const std::size_t listed = candidates.size();
     candidates = reachable->filter(std::move(candidates));
     if (candidates.size() < listed && (candidates.empty() || !arguments.poses_file.empty()))

@@ -34,7 +34,7 @@ def test_heatmap_writes_every_format(grid):
     assert table(Path("mi.CSV").read_text())[31]["y"] == "0.15"
     assert Image.open("mi.png").width > 1000
     assert done.stdout == ""
-    assert all(words in done.stderr for words in ("back end", "beams a second", "best free pose: x = 2.15"))
+    assert all(words in done.stderr for words in ("back end", "beams a second", "best free pose: x = 1.95"))
 
 
 def test_cast_equals_score_of_its_own_table(grid):
