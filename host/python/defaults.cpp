@@ -61,8 +61,12 @@ nb::object defaults() {
       dict_of("count"_a = goals.count, "radius"_a = goals.radius, "avoid"_a = listed(goals.avoid.size()),
               "avoid_radius"_a = goals.avoid_radius, "region"_a = listed(goals.region.size()),
               "mask"_a = goals.mask.empty() ? nb::none() : nb::cast(goals.mask.size()),
-              "done_below"_a = goals.done_below);
-  all["Explorer"] = dict_of("patience"_a = Explorer::kPatience);
+              "done_below"_a = goals.done_below,
+              "keepout"_a = listed(goals.keepout.zones.size() + goals.keepout.masks.size()));
+  const ExplorerOptions explorer;
+  all["Explorer"] =
+      dict_of("patience"_a = explorer.patience, "min_goal_distance"_a = explorer.min_goal_distance,
+              "turn_cost"_a = explorer.turn_cost, "return_to_start"_a = explorer.return_to_start);
   return all;
 }
 

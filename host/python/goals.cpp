@@ -4,14 +4,29 @@
 namespace fsmi::python {
 namespace {
 
+std::vector<Vector3> to_corners(const PoseArray& array) {
+  std::vector<Vector3> corners;
+  for (const Pose& corner : to_poses(array)) corners.push_back({corner.x, corner.y, corner.z});
+  return corners;
+}
+
+/// From a sequence of maps and of arrays of corners.
+Keepout to_keepout(nb::handle items) {
+  Keepout keepout;
+  for (const nb::handle item : items)
+    nb::isinstance<Map>(item) ? keepout.masks.push_back(nb::cast<const Map&>(item).grid())
+                              : keepout.zones.push_back(to_corners(nb::cast<PoseArray>(item)));
+  return keepout;
+}
+
 GoalOptions to_goal_options(nb::handle options) {
   GoalOptions result{field<std::size_t>(options, "count"), field<double>(options, "radius"),
                      to_poses(field<PoseArray>(options, "avoid")), field<double>(options, "avoid_radius")};
-  for (const Pose& corner : to_poses(field<PoseArray>(options, "region")))
-    result.region.push_back({corner.x, corner.y, corner.z});
+  result.region = to_corners(field<PoseArray>(options, "region"));
   if (!options.attr("mask").is_none())
     result.mask = to_vector(field<Input<std::uint8_t, -1, -1>>(options, "mask"));
   result.done_below = field<double>(options, "done_below");
+  result.keepout = to_keepout(options.attr("keepout"));
   return result;
 }
 
@@ -31,6 +46,15 @@ void bind_reachable(nb::module_& module) {
              without_gil([&] {
                new (self) Reachable(map, poses.empty() ? std::optional<Pose>() : poses[0], radius);
              });
+           })
+      .def("filter",
+           [](const Reachable& self, const PoseArray& array) {
+             // A pose's roll carries its row through the filter.
+             std::vector<Pose> poses = to_poses(array);
+             for (std::size_t i = 0; i < poses.size(); ++i) poses[i].roll = double(i);
+             std::vector<std::int64_t> rows;
+             for (const Pose& pose : self.filter(std::move(poses))) rows.push_back(std::int64_t(pose.roll));
+             return to_numpy(std::move(rows));
            })
       .def("start",
            [](const Reachable& self) {
@@ -59,11 +83,20 @@ void bind_reachable(nb::module_& module) {
       .def("route_to", [](const Reachable& self, const PoseArray& pose) {
         return from_poses(self.route_to(to_poses(pose).at(0)));
       });
-  module.def("blocked_at", [](const Map& map, const std::vector<PoseArray>& arrays, double radius) {
+  module.def("reachable_for_goals",
+             [](const Map& map, const PoseArray& start, nb::handle options, nb::handle sensor) {
+               return without_gil(
+                   [&, poses = to_poses(start), how = to_goal_options(options), beams = to_sensor(sensor)] {
+                     return Reachable(map, poses.empty() ? std::optional<Pose>() : poses[0], how, beams);
+                   });
+             });
+  module.def("blocked_at", [](const Map& map, const std::vector<PoseArray>& arrays, double radius,
+                              nb::handle keepout) {
     std::vector<Path> paths(arrays.size());
     std::transform(arrays.begin(), arrays.end(), paths.begin(), to_poses);
     std::vector<Pose> places;
-    for (const std::optional<Pose>& place : without_gil([&] { return blocked_at(map, paths, radius); }))
+    for (const std::optional<Pose>& place :
+         without_gil([&, zones = to_keepout(keepout)] { return blocked_at(map, paths, radius, zones); }))
       places.push_back(place.value_or(Pose{NAN, NAN}));
     return from_poses(places);
   });
@@ -84,7 +117,7 @@ void save_goals(const Goals& goals, const Map& map, const PoseArray& robot, nb::
     if (file.extension() == ".png") {
       Engine engine(map);
       file.write(encode_png(
-          draw_goals(engine, Reachable(map, to_poses(robot).at(0), how.radius), goals, beams, how)));
+          draw_goals(engine, Reachable(map, to_poses(robot).at(0), how, beams), goals, beams, how)));
     } else if (file.extension() == ".csv") {
       file.write(routes_csv(goals, map.dimensions()));
     } else {
@@ -119,16 +152,23 @@ void bind_goals(nb::module_& module) {
       nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   // The Python layer's lock keeps an explorer to one thread at a time.
   nb::class_<Explorer>(module, "Explorer")
-      .def("__init__",
-           [](Explorer* self, nb::handle sensor, nb::handle options, double patience) {
-             new (self) Explorer(to_sensor(sensor), to_goal_options(options), patience);
-           })
+      .def(
+          "__init__",
+          [](Explorer* self, nb::handle sensor, nb::handle options, double patience,
+             std::optional<double> min_goal_distance, std::optional<double> turn_cost, bool return_to_start) {
+            new (self) Explorer(to_sensor(sensor), to_goal_options(options),
+                                {patience, min_goal_distance, turn_cost, return_to_start});
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg())
       .def("step",
            [](Explorer& self, SharedEngine& engine, const PoseArray& robot, double seconds) {
              return engine.use([&](Engine& own) { return self.step(own, to_poses(robot).at(0), seconds); });
            })
       .def("goals", [](const Explorer& self) { return self.goals(); })
       .def("dropped", [](const Explorer& self) { return from_poses(self.dropped()); })
+      .def("trail", [](const Explorer& self) { return from_poses(self.trail()); })
+      .def("reached", &Explorer::reached)
+      .def("failed", &Explorer::failed)
       .def("restart", &Explorer::restart);
 }
 

@@ -103,9 +103,9 @@ class Node {
 
   Reachable reachable() const {
     try {
-      return Reachable(engine_.map(), robot(), settings_.goals.radius);
+      return Reachable(engine_.map(), robot(), settings_.goals, settings_.sensor);
     } catch (const InvalidInput&) {  // on_timer says why
-      return Reachable(engine_.map(), {}, settings_.goals.radius);
+      return Reachable(engine_.map(), {}, settings_.goals);
     }
   }
 
@@ -170,7 +170,7 @@ class Node {
       under_way_ = true;
       publish_route(goals.goals[0].route);
     }
-    say(goals.done() ? "done: " + goals.reason : "exploring");
+    say(goals.done() ? "done: " + goals.reason : goals.reason.empty() ? "exploring" : goals.reason);
     done_.publish(holding<std_msgs::Bool>(goals.done()));
   }
 

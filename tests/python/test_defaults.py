@@ -27,7 +27,7 @@ def test_settings(kind):
         (fsmi.Map.viewpoint_candidates, "candidates", ["spacing"]),
         (fsmi.Reachable, "GoalOptions", ["radius"]),
         (fsmi.blocked_at, "GoalOptions", ["radius"]),
-        (fsmi.Explorer, "Explorer", ["patience"]),
+        (fsmi.Explorer, "Explorer", ["patience", "min_goal_distance", "turn_cost", "return_to_start"]),
     ],
 )
 def test_arguments(function, kind, names):

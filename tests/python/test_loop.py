@@ -29,7 +29,11 @@ def test_goals_are_those_of_the_command():
 def test_done_is_false_and_has_a_reason():
     engine = fsmi.Engine(ROOM)
     assert engine.goals([1, 1])
-    for limit in {"mask": ROOM.free}, {"region": [[0, 0], [2, 2]]}, {"goal_options": fsmi.GoalOptions(done_below=1)}:
+    for limit in (
+        {"mask": ROOM.free},
+        {"region": [[0.3, 0.3], [2, 1.9]]},
+        {"goal_options": fsmi.GoalOptions(done_below=1)},
+    ):
         goals = engine.goals([1, 1], **limit)
         assert not goals and goals.done and goals.outcome == "explored" and "nothing" in goals.reason
     assert engine.goal_heatmap(mask=ROOM.free).max() == 0 < engine.goal_heatmap()[13, 19]
@@ -38,9 +42,23 @@ def test_done_is_false_and_has_a_reason():
 
 
 def test_an_explorer_gives_up_on_a_robot_that_does_not_move():
-    engine, explorer = fsmi.Engine(ROOM), fsmi.Explorer(patience=5, range=3)
+    engine, explorer = fsmi.Engine(ROOM), fsmi.Explorer(patience=5, range=3, min_goal_distance=0)
     assert [explorer.step(engine, [1, 1], seconds) for seconds in (0, 4, 6, 7)] == [True, False, True, False]
-    assert (explorer.goals.outcome, explorer.dropped.shape) == ("avoided", (1, 3))
+    assert explorer.dropped.shape == (1, 3) and explorer.trail.tolist() == [[1, 1, 0]]
+    for seconds in range(8, 12):
+        explorer.failed()
+        assert explorer.step(engine, [1, 1], seconds)
+    assert (explorer.goals.outcome, explorer.goals.done) == ("shut_in", False)
+
+
+def test_an_explorer_returns_to_its_start():
+    engine, explorer = fsmi.Engine(ROOM), fsmi.Explorer(return_to_start=True, turn_cost=2)
+    explorer.step(engine, [0.8, 1], 0)
+    engine.follow(fsmi.Grid(np.where(ROOM.free, 0.0, 1.0), 0.1, outside=1))
+    assert explorer.step(engine, [1.8, 1.3], 1) and explorer.goals.outcome == "returning"
+    assert explorer.goals[0].pose.tolist() == [0.8, 1, 0]
+    explorer.reached()
+    assert explorer.step(engine, [1, 1.1], 2) and explorer.goals.outcome == "explored"
 
 
 def test_reachable_and_blocked():
@@ -51,7 +69,8 @@ def test_reachable_and_blocked():
     clear, blocked = fsmi.blocked_at(ROOM, [reachable.route_to([2, 1.3]), [[1, 1], [1, 9]]], radius=0.1)
     assert clear is None and blocked == pytest.approx([1.05, 1.75])
     heatmap = fsmi.Engine(ROOM).live_heatmap()
-    assert heatmap.best_reachable_pose(reachable).mi == heatmap.values[reachable.cells].max()
+    # In the last column, the robot's body would reach into the unknown.
+    assert heatmap.best_reachable_pose(reachable).mi == heatmap.values[:, :21][reachable.cells[:, :21]].max()
 
 
 def test_cells_and_single_poses():

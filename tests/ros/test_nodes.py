@@ -67,7 +67,9 @@ def test_the_node_follows_the_map(version):
         shades = np.where(cells == 0, 1 + 97 * mi / mi[cells == 0].max(), 0)
         np.testing.assert_allclose(replies[name]["data"], shades.ravel(), atol=0.51)
         np.testing.assert_allclose(replies[name]["origin"], origin, atol=1e-9)
-        best = engine.viewpoints(fsmi.Reachable(grid).filter(grid.free_poses(4)), 2, beams=BEAMS)
+        best = engine.viewpoints(
+            fsmi.Reachable(grid, goal_options=fsmi.GoalOptions()).filter(grid.free_poses(4)), 2, beams=BEAMS
+        )
         np.testing.assert_allclose(replies[name]["viewpoints"], best.poses[:, :2], atol=1e-9)
 
 

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core
 from ._arrays import Doubles, Floats
 from ._files import PoseWarning
-from ._goals import Goals, check_mask, take_goal_settings
+from ._goal_settings import check_mask, take_goal_settings
+from ._goals import Goals
 from ._maps import Grid, Map, Octree, unwrap, wrap
 from ._results import Explanation, Headings, Heatmap, PathScores, ScoredPoses, scored
 from ._settings import Box, HeatmapOptions, Options, Overlap, Sensor, take, take_all, take_options

@@ -10,28 +10,44 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core
 from ._arrays import Doubles
 from ._engine import Engine
-from ._goals import Goals, check_mask, take_goal_settings
+from ._goal_settings import check_mask, take_goal_settings
+from ._goals import Goals
 from ._settings import Sensor
 
 
 class Explorer:
-    """Chooses goals for a robot that something else drives, such as nav2. Keywords are those of Engine.goals.
+    """Explores with a robot that something else drives, such as nav2. Other keywords are those of Engine.goals.
 
-    It keeps a goal for as long as the best one stays beside it. If the robot takes over `patience` seconds to get
-    0.3 m nearer, it avoids that goal from then on.
+    It keeps to a goal until the robot has seen what lies there. If the robot takes over `patience` seconds to get 0.3 m
+    nearer, it gives that goal up, and tries it again before it finishes.
+
+    No goal is nearer than `min_goal_distance` metres, since a mapper such as slam_toolbox scans only after travel; by
+    default that is 1 m for a sensor that sees over half a circle. `turn_cost` is the robot's speed over its rate of
+    turn, in metres a radian; by default 1 for a sensor that does not see all round. With `return_to_start`, the last
+    goal is where the robot was at the first step.
     """
 
-    def __init__(self, sensor: Sensor | None = None, patience: float = 30, **settings: Any) -> None:
-        self._given = (sensor, patience, settings)
+    def __init__(
+        self,
+        sensor: Sensor | None = None,
+        patience: float = 30,
+        *,
+        min_goal_distance: float | None = None,
+        turn_cost: float | None = None,
+        return_to_start: bool = False,
+        **settings: Any,
+    ) -> None:
+        self._given = (sensor, settings)
+        self._policy = (patience, min_goal_distance, turn_cost, bool(return_to_start))
         self._begin(2)
         self._lock = threading.RLock()
 
     def _begin(self, dimensions: int) -> None:
         """What an array of three columns means depends on the kind of map."""
-        sensor, patience, settings = self._given
+        sensor, settings = self._given
         self._dimensions = dimensions
         self._sensor, self._options = take_goal_settings(sensor, dict(settings), dimensions)
-        self._explorer = _core.Explorer(self._sensor, self._options, patience)
+        self._explorer = _core.Explorer(self._sensor, self._options, *self._policy)
         self._goals: Goals | None = None
 
     def step(self, engine: Engine, robot: ArrayLike, seconds: float) -> bool:
@@ -46,6 +62,22 @@ class Explorer:
             self._goals = Goals(self._explorer.goals(), map, pose, self._sensor, self._options)
         return changed
 
+    def reached(self) -> None:
+        """The navigator has reached the current goal. Without such reports, the explorer goes by the pose."""
+        with self._lock:
+            self._explorer.reached()
+
+    def failed(self) -> None:
+        """The navigator has given the current goal up."""
+        with self._lock:
+            self._explorer.failed()
+
+    @property
+    def trail(self) -> Doubles:
+        """Where the robot has been."""
+        with self._lock:
+            return _arrays.own_poses(self._explorer.trail(), self._dimensions)
+
     @property
     def goals(self) -> Goals:
         """As of the last step."""
@@ -55,7 +87,7 @@ class Explorer:
 
     @property
     def dropped(self) -> Doubles:
-        """The goals that it has given up."""
+        """The goals that it has given up at any time, oldest first."""
         with self._lock:
             return _arrays.own_poses(self._explorer.dropped(), self._dimensions)
 

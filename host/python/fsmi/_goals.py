@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, overload
-
-import numpy as np
+from typing import overload
 
 from . import _arrays, _core
 from ._arrays import Doubles
-from ._settings import GoalOptions, Sensor, take, take_all
+from ._settings import GoalOptions, Sensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,35 +60,14 @@ class Goals(Sequence[Goal]):
 
     @property
     def outcome(self) -> str:
-        """'exploring'; or when done 'explored', 'unreachable' or 'avoided'."""
+        """'exploring', 'shut_in' or 'returning'; or when done 'explored', 'unreachable' or 'avoided'."""
         return self._core.outcome()
 
     @property
     def reason(self) -> str:
-        """Why exploration is done; empty until it is."""
+        """The outcome in words; empty while it is 'exploring'."""
         return self._core.reason()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """By extension: a .png picture, or a .csv path file of the routes."""
         self._core.save(*self._question, os.fspath(path))
-
-
-def take_goal_settings(sensor: Sensor | None, keywords: dict[str, Any], dimensions: int) -> tuple[Sensor, GoalOptions]:
-    """The options have their arrays as the library takes them."""
-    options = take(GoalOptions, keywords.pop("goal_options", None), keywords)
-    mask = options.mask
-    if mask is not None:
-        mask = _arrays.shaped(_arrays.numbers(mask, "mask") != 0, "mask", np.uint8, None, None)
-    avoid = _arrays.numbers(options.avoid, "avoid")
-    return take_all(Sensor, sensor, keywords), dataclasses.replace(
-        options,
-        avoid=_arrays.full_poses(avoid[None] if _arrays.is_one_pose(avoid) else avoid, dimensions, "avoid"),
-        region=_arrays.full_poses(options.region, dimensions, "region"),
-        mask=mask,
-    )
-
-
-def check_mask(options: GoalOptions, map: _core.Map) -> None:
-    _, _, width, height, _, _ = map.bounds()
-    if map.dimensions() == 2 and options.mask is not None and np.shape(options.mask) != (height, width):
-        raise _core.InvalidInput(f"mask must have the grid's shape {height, width}, not {np.shape(options.mask)}")

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _core
 from ._arrays import Doubles
+from ._goal_settings import keepout_items, take_goal_settings
 from ._maps import Map, unwrap
+from ._settings import GoalOptions, Sensor
 
 
 class Reachable:
@@ -18,11 +20,28 @@ class Reachable:
 
     It can stand on a free cell that has no occupied cell's centre within its radius. A start where it cannot first
     moves to the nearest cell where it can, within 1 m.
+
+    With `goal_options` it keeps the stricter rules of goals, with their radius and keepout. A start leaves a pocket for
+    the open floor beside it, and may lie in the blind zone of `sensor`. A drone keeps its whole sphere in known free
+    voxels.
     """
 
-    def __init__(self, map: Map, start: ArrayLike | None = None, radius: float = 0.2) -> None:
+    def __init__(
+        self,
+        map: Map,
+        start: ArrayLike | None = None,
+        radius: float = 0.2,
+        *,
+        goal_options: GoalOptions | None = None,
+        sensor: Sensor | None = None,
+    ) -> None:
         poses = np.zeros((0, 6)) if start is None else _arrays.one_pose(start, map.dimensions, "start")
-        self._reachable = _core.Reachable(unwrap(map), poses, radius)
+        if goal_options is None:
+            self._reachable = _core.Reachable(unwrap(map), poses, radius)
+        else:
+            changes = {} if radius == GoalOptions.radius else {"radius": radius}
+            beams, options = take_goal_settings(sensor, {"goal_options": goal_options, **changes}, map.dimensions)
+            self._reachable = _core.reachable_for_goals(unwrap(map), poses, options, beams)
         self._bounds = map.bounds
         self._dimensions = map.dimensions
 
@@ -44,10 +63,9 @@ class Reachable:
         )
 
     def filter(self, poses: ArrayLike) -> NDArray[Any]:
-        """Those of the poses that are reached."""
+        """Those of the poses that are reached. By the stricter rules the body has to fit too, if it does at any."""
         array = _arrays.numbers(poses, "poses")
-        reached = self._reachable.has_pose(_arrays.full_poses(array, self._dimensions)).view(np.bool_)
-        return np.compress(reached, array, axis=0)
+        return np.take(array, self._reachable.filter(_arrays.full_poses(array, self._dimensions)), axis=0)
 
     def distance_to(self, poses: ArrayLike) -> Any:
         """The metres to each pose or to one, from cell to cell along one axis or two; inf where the robot cannot go."""
@@ -58,10 +76,13 @@ class Reachable:
         return _arrays.own_poses(self._reachable.route_to(_arrays.one_pose(pose, self._dimensions)), self._dimensions)
 
 
-def blocked_at(map: Map, paths: Iterable[ArrayLike], radius: float = 0.2) -> list[Doubles | None]:
-    """For each path: the centre of the first cell on it where the robot cannot stand, or None if it is clear."""
+def blocked_at(map: Map, paths: Iterable[ArrayLike], radius: float = 0.2, keepout: Any = ()) -> list[Doubles | None]:
+    """For each path: the centre of the first cell on it where the robot cannot stand, or None if it is clear.
+
+    `keepout` is as in GoalOptions.
+    """
     poses = [_arrays.full_poses(path, map.dimensions, f"path {i}") for i, path in enumerate(paths)]
     return [
         None if np.isnan(place[0]) else place[: map.dimensions]
-        for place in _core.blocked_at(unwrap(map), poses, radius)
+        for place in _core.blocked_at(unwrap(map), poses, radius, keepout_items(keepout, map.dimensions))
     ]

@@ -128,9 +128,9 @@ class ExplorerNode:
         poses = []
         if settings.viewpoints > 0:
             try:
-                reachable = fsmi.Reachable(grid, self.robot(), settings.goals.radius)
+                reachable = fsmi.Reachable(grid, self.robot(), goal_options=settings.goals, sensor=settings.sensor)
             except fsmi.InvalidInput:  # on_timer says why
-                reachable = fsmi.Reachable(grid, None, settings.goals.radius)
+                reachable = fsmi.Reachable(grid, goal_options=settings.goals)
             candidates = reachable.filter(grid.viewpoint_candidates(settings.sensor, settings.spacing))
             poses = list(
                 map(to_message, self.engine.viewpoints(candidates, settings.viewpoints, settings.sensor).poses)
@@ -186,5 +186,5 @@ class ExplorerNode:
                 self.goals.publish(PoseStamped(header=header, pose=self.goal.pose))
             steps = [PoseStamped(header=header, pose=to_message(pose)) for pose in goals[0].route]
             self.routes.publish(Path(header=header, poses=steps))
-        self.say(f"done: {goals.reason}" if goals.done else "exploring")
+        self.say(f"done: {goals.reason}" if goals.done else goals.reason or "exploring")
         self.done.publish(Bool(data=goals.done))

@@ -167,6 +167,9 @@ class GoalOptions:
     that it sees within that distance is worth nothing. Nothing is worth seeing outside `region`, the (N, 2) corners of
     a polygon or the two of a box; nor where `mask`, an array of the grid's shape, is false. A place whose Goal.worth
     is less than `done_below` is not worth going to.
+
+    No goal or route enters `keepout`: a zone given as `region` is, a Grid whose occupied cells count as in a nav2
+    keepout mask, or a list of any of those.
     """
 
     count: int = 1
@@ -176,6 +179,7 @@ class GoalOptions:
     region: ArrayLike = ()
     mask: ArrayLike | None = None
     done_below: float = 0.03
+    keepout: Any = ()
 
 
 @dataclass(frozen=True)
