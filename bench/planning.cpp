@@ -1,4 +1,5 @@
 // Paths, headings, goals and live updates, each on a warm engine.
+#include <array>
 #include <memory>
 
 #include "jobs.hpp"
@@ -68,6 +69,51 @@ Jobs goal(const fsmi::Map& map, const fsmi::Sensor& sensor) {
           }};
 }
 
+/// A map, and the same before one scan at a pose, in which the unknown reaches to within 3 m of that.
+std::array<fsmi::Map, 2> around_a_scan(const fsmi::Map& after, const fsmi::Pose& robot) {
+  fsmi::Map before = after;
+  const int cells = int(5 / after.resolution());
+  const fsmi::CellIndex own = after.cell_at(robot);
+  const fsmi::Box bounds = after.bounds();
+  std::vector<fsmi::Leaf> leaves;
+  for (int z = bounds.z; z < bounds.z + bounds.depth; ++z)
+    for (int y = std::max(bounds.y, own.y - cells); y < std::min(bounds.y + bounds.height, own.y + cells);
+         ++y)
+      for (int x = std::max(bounds.x, own.x - cells); x < std::min(bounds.x + bounds.width, own.x + cells);
+           ++x)
+        if (std::hypot(x - own.x, y - own.y) > 0.6 * cells) leaves.push_back({{x, y, z}, 0, NAN});
+  if (after.dimensions() == 3) before.octree().set(leaves);
+  for (std::size_t i = 0; i < leaves.size() && after.dimensions() == 2; ++i)
+    before.grid().set({leaves[i].corner.x, leaves[i].corner.y, 1, 1}, std::vector{NAN});
+  return {before, after};
+}
+
+fsmi::Pose robot_in(const fsmi::Map& map) {
+  return fsmi::Reachable(map, {}, fsmi::GoalOptions{1, 0.4}).filter(scattered_poses(map, 1000)).at(0);
+}
+
+Job first_goal(const fsmi::Map& map) {
+  return [engine = std::make_shared<fsmi::Engine>(map, cpu_options()), robot = robot_in(map)] {
+    if (engine->goals(robot, lidar()).done()) throw std::runtime_error("there is no goal");
+    return Done{1};
+  };
+}
+
+/// `follow` and `step` after a scan, with a new goal each time, against a first goal.
+Jobs step(const fsmi::Map& map) {
+  const fsmi::Pose robot = robot_in(map);
+  const auto engine = std::make_shared<fsmi::Engine>(map, cpu_options());
+  const auto explorer = std::make_shared<fsmi::Explorer>(lidar());
+  explorer->step(*engine, robot, 0);
+  return {[=, maps = around_a_scan(map, robot), steps = std::make_shared<int>()] {
+            engine->follow(maps[(*steps)++ % 2]);
+            explorer->restart();
+            explorer->step(*engine, robot, *steps);
+            return Done{1};
+          },
+          first_goal(map)};
+}
+
 }  // namespace
 
 void add_planning_benchmarks() {
@@ -87,6 +133,11 @@ void add_planning_benchmarks() {
   for (const fsmi::Sensor& sensor : {lidar(360), lidar(), fsmi::Sensor{46, fsmi::radians(90)}})
     compare("goal/building31/" + std::to_string(sensor.beams) + "_beams", "a heat map", time_at_most(1),
             [=] { return goal(map_named("building31"), sensor); });
+  compare("step/floor_1732", "a first goal", {}, [] { return step(generated_floor(1732, false)); });
+  compare("step/geb079", "a first goal", {}, [] { return step(map_named("geb079")); });
+  compare("goal/floor_4000", "a tenth of the area", time_at_most(13), [] {
+    return Jobs{first_goal(generated_floor(4000, false)), first_goal(generated_floor(1265, false))};
+  });
   compare("refresh/warehouse", "the whole", at_least(20), [] { return refresh(map_named("warehouse")); });
   compare("refresh/graded_4000", "the whole", at_least(20),
           [] { return refresh(generated_floor(4000, true)); });
