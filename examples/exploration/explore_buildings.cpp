@@ -1,149 +1,135 @@
-// How far does a robot drive to see a building: by fsmi's goals, and by going to the nearest frontier?
+// How soon does a robot see a building: with fsmi's explorer, and by going to the nearest frontier?
 #include <sys/stat.h>
 
 #include <atomic>
 #include <cstdio>
 #include <future>
+#include <sstream>
 #include <thread>
 
-#include "frontiers.hpp"
+#include "nearest_frontier.hpp"
+#include "runs.hpp"
 #include "trial.hpp"
 
 namespace {
 
-constexpr double kRangeNoise = 0.03;  // metres, in every other run
+constexpr double kLeastSeen = 0.97;
 
-/// The frontier planner runs twice: ignoring frontiers under half a metre, and under a whole one. The second
-/// drives less in these worlds, but would pass by a narrow door.
-constexpr std::array<double, 2> kShortestFrontiers{0.5, 1};
-
-struct Run {
-  std::string name;
-  World world;
-  fsmi::Pose start;
-  Trial::Result goals = {};
-  std::array<Trial::Result, kShortestFrontiers.size()> frontiers = {};
+struct Result {
+  const Run* run = nullptr;
+  std::optional<Trial> ours, frontier;
 };
 
-/// Asks afresh each time, as the simplest loop does: it keeps no goal, and avoids none.
-fsmi::Path by_goals(const fsmi::Grid& map, const fsmi::Path& driven) {
-  fsmi::Engine engine(map, {{}, fsmi::Backend::cpu, 1});
-  const fsmi::Goals goals = engine.goals(driven.back(), {360, 2 * fsmi::kPi, Trial::kRange});
-  return goals.done() ? fsmi::Path() : goals.goals[0].route;
-}
-
-Trial::Planner by_frontiers(const fsmi::GridInfo& info, double shortest) {
-  return [frontiers = Frontiers(info, shortest), visited = std::size_t{0}](const fsmi::Grid& map,
-                                                                           const fsmi::Path& driven) mutable {
-    while (visited < driven.size()) frontiers.visit(driven[visited++]);
-    const fsmi::Reachable reachable(map, driven.back());
-    const std::vector<fsmi::Pose> goals = frontiers.goals(map, reachable);
-    return goals.empty() ? fsmi::Path() : reachable.route_to(goals[0]);
-  };
-}
-
-Trial::Result explore(const Run& run, const Trial::Planner& planner, const std::string& picture) {
-  Trial trial(run.world, run.start);
-  Trial::Result result = trial.run(planner);
-  const fsmi::Grid map = trial.map();
+void draw(fsmi::Engine& engine, const Trial& trial, const std::string& file) {
+  const fsmi::Pose& start = trial.driven.empty() ? fsmi::Pose() : trial.driven.front();
+  fsmi::HeatmapOptions slice;
+  if (engine.map().dimensions() == 3) slice.z = start.z;
   const std::string title =
-      fsmi::csv_number(100 * result.seen, 3) + "% seen in " + fsmi::csv_number(result.metres, 4) + " m";
-  const fsmi::Heatmap blank =
-      fsmi::Engine(map, {{}, fsmi::Backend::cpu, 1}).blank_heatmap({360, 2 * fsmi::kPi, Trial::kRange});
-  fsmi::save_png(picture, fsmi::draw_heatmap(map, blank, {title, 800, {}, result.driven, {run.start}}));
-  return result;
+      fsmi::csv_number(100 * trial.seen, 3) + "% seen in " + fsmi::csv_number(trial.seconds.back()) + " s";
+  fsmi::save_png(file, fsmi::draw_heatmap(engine.map(), engine.blank_heatmap({36}, slice),
+                                          {title, 800, {}, trial.driven, {start}}));
 }
 
-void add_runs(const std::string& name, const World& world, int count, std::vector<Run>& runs) {
-  const fsmi::Grid truth = world.truth();
-  const std::vector<fsmi::Pose> roomy = fsmi::Reachable(truth, {}, 0.4).filter(fsmi::free_poses(truth, 2));
-  if (roomy.empty()) throw std::runtime_error(name + " has no room for a robot to start in");
-  std::mt19937 random(2);
-  for (int i = 0; i < count; ++i) {
-    runs.push_back({name + "_" + std::to_string(i) + (i % 2 == 0 ? "" : "_noisy"), world,
-                    roomy[random() % roomy.size()]});
-    runs.back().world.set_noise(i % 2 == 0 ? 0 : kRangeNoise);
+Trial explore(const Run& run, bool is_ours, const std::string& folder) {
+  const std::unique_ptr<Robot> robot = run.make();
+  fsmi::Engine engine(fsmi::Octree(1, {}), {{}, fsmi::Backend::cpu, 1});
+  fsmi::Explorer explorer(robot->sensor(), {1, robot->radius()});
+  NearestFrontier frontier(*robot, run.map_period);
+  Trial trial =
+      is_ours ? Trial(*robot, explorer, engine, run.is_reported) : Trial(*robot, frontier, engine, true);
+  draw(engine, trial,
+       folder + "/" + run.robot + "_" + run.world + "_" + std::to_string(run.number) +
+           (is_ours ? ".png" : "_frontier.png"));
+  return trial;
+}
+
+/// Whether a name begins with any word of a list, as it does if that is empty.
+bool is_listed(const std::string& name, const std::string& list) {
+  std::istringstream words(list);
+  for (std::string word; std::getline(words, word, ',');)
+    if (name.rfind(word, 0) == 0) return true;
+  return list.empty();
+}
+
+bool is_sound(const Trial& trial) { return trial.stopped && !trial.touched && trial.seen >= kLeastSeen; }
+
+void print(const Result& result) {
+  std::printf("%-12s %-26s %d", result.run->robot.c_str(), result.run->world.c_str(), result.run->number);
+  for (const std::optional<Trial>& trial : {result.ours, result.frontier}) {
+    if (!trial) continue;
+    std::printf(" |");
+    for (const auto& figures : {trial->seconds, trial->metres})
+      for (const double figure : figures) std::printf(" %5.0f", figure);
+    std::printf(" %5.1f%% %-7s", 100 * trial->seen,
+                trial->touched     ? "TOUCHED"
+                : !trial->stopped  ? "STALLED"
+                : is_sound(*trial) ? ""
+                                   : "EARLY");
   }
+  std::printf("\n");
 }
 
-void print(const Trial::Result& result) {
-  std::printf(" |");
-  for (const double metres : result.metres_to) std::printf(" %6.1f", metres);
-  std::printf(" %6.1f %5.1f%% %-7s", result.metres, 100 * result.seen,
-              result.touched   ? "TOUCHED"
-              : result.stopped ? ""
-                               : "STALLED");
-}
-
-bool is_sound(const Trial::Result& result) {
-  return result.stopped && !result.touched && result.seen >= 0.98;
-}
-
-void summarise(const std::vector<Run>& runs, std::size_t planner) {
-  std::printf("Distance by goals over that by frontiers of %g m or more, as a geometric mean of %zu runs:\n",
-              kShortestFrontiers[planner], runs.size());
-  for (std::size_t mark = 0; mark <= Trial::kMarks.size(); ++mark) {
-    const bool is_end = mark == Trial::kMarks.size();
-    // The added metre keeps a mark that the first scan meets from dividing by zero.
-    const auto metres = [&](const Trial::Result& result) {
-      return 1 + (is_end ? result.metres : result.metres_to[mark]);
-    };
-    double sum = 0;
-    int count = 0;
-    int missed_by_goals = 0;
-    for (const Run& run : runs) {
-      const double ratio = metres(run.goals) / metres(run.frontiers[planner]);
-      missed_by_goals += int{std::isnan(metres(run.goals))};
-      count += int{!std::isnan(ratio)};
-      sum += std::isnan(ratio) ? 0 : std::log(ratio);
+/// One row of geometric means, over the runs in which both got to each mark.
+void summarise(const std::vector<Result>& results, const std::string& robot) {
+  std::array<double, 6> sums{}, counts{};
+  double points = 0;
+  int runs = 0;
+  for (const auto& [run, ours, frontier] : results) {
+    if (!ours || !frontier || run->robot != robot) continue;
+    ++runs;
+    points += 100 * (ours->seen - frontier->seen);
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      // The added second or metre keeps a mark that the first scan meets from dividing by zero.
+      const auto figure = [i](const Trial& trial) {
+        return 1 + (i < 3 ? trial.seconds[i] : trial.metres[i - 3]);
+      };
+      const double ratio = figure(*ours) / figure(*frontier);
+      if (std::isnan(ratio) || (i % 3 == 2 && !frontier->stopped)) continue;
+      sums[i] += std::log(ratio);
+      ++counts[i];
     }
-    const std::string what =
-        is_end ? "until done" : "to see " + fsmi::csv_number(100 * Trial::kMarks[mark]) + "%";
-    std::printf("  %s: %.3f, over the %d runs in which both got there (goals did not in %d)\n", what.c_str(),
-                std::exp(sum / count), count, missed_by_goals);
   }
-}
-
-std::vector<Run> plan_runs(int starts, int generated, const std::vector<std::string>& maps) {
-  std::vector<Run> runs;
-  for (const std::string& path : maps) {
-    const std::string file = path.substr(path.find_last_of('/') + 1);
-    const std::string number = std::to_string(runs.size() / starts);  // since many maps are called `map`
-    add_runs(number + "_" + file.substr(0, file.find_last_of('.')), World(fsmi::load_map(path).grid()),
-             starts, runs);
-  }
-  constexpr fsmi::Vector3 kFloors[] = {
-      {18, 18, 0.1}, {24, 11, 0.05}, {36, 20, 0.1}, {28, 28, 0.1}};  // z is the resolution
-  for (int seed = 0; seed < generated; ++seed) {
-    const auto [width, height, resolution] = kFloors[seed % std::size(kFloors)];
-    add_runs("generated" + std::to_string(seed), World(width, height, resolution, 100 + seed), starts, runs);
-  }
-  return runs;
+  if (runs == 0) return;
+  std::printf("%-12s %3d runs:", robot.c_str(), runs);
+  for (std::size_t i = 0; i < sums.size(); ++i) std::printf(" %5.2f", std::exp(sums[i] / counts[i]));
+  std::printf(", with %+.1f points seen\n", points / runs);
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
-  int starts = 0;
-  int generated = 0;
-  if (argc < 4 || std::sscanf(argv[2], "%d", &starts) != 1 || std::sscanf(argv[3], "%d", &generated) != 1 ||
-      starts < 1) {
-    std::fprintf(stderr, "usage: %s FOLDER RUNS_IN_EACH_WORLD GENERATED_WORLDS [MAP...]\n", argv[0]);
+  std::vector<std::string> words(argv + 1, argv + argc);
+  const auto option = [&](const char* name, const char* otherwise) {
+    const auto found = std::find(words.begin(), words.end(), name);
+    if (words.end() - found < 2) return std::string(otherwise);
+    std::string value = found[1];
+    words.erase(found, found + 2);
+    return value;
+  };
+  const std::string robots = option("--robots", "");
+  const std::string worlds = option("--worlds", "");
+  const std::string only = option("--only", "");
+  const int seed = std::stoi(option("--seed", "0"));
+  if (words.size() < 3 || std::atoi(words[1].c_str()) < 1) {
+    std::fprintf(
+        stderr,
+        "usage: %s [--robots NAME,...] [--worlds NAME,...] [--only fsmi|frontier] [--seed N] FOLDER STARTS "
+        "GENERATED_WORLDS [MAP...]\n",
+        argv[0]);
     return 2;
   }
-  const std::string folder = argv[1];
-  mkdir(argv[1], 0777);
-  std::vector<Run> runs = plan_runs(starts, generated, {argv + 4, argv + argc});
+  mkdir(words[0].c_str(), 0777);
+  const std::vector<Run> runs =
+      plan_runs(std::stoi(words[1]), std::stoi(words[2]), seed, {words.begin() + 3, words.end()});
+  std::vector<Result> results;
+  for (const Run& run : runs)
+    if (is_listed(run.robot, robots) && is_listed(run.world, worlds)) results.emplace_back().run = &run;
 
   std::atomic<std::size_t> next{0};
   const auto work = [&] {
-    for (std::size_t i = next++; i < runs.size(); i = next++) {
-      Run& run = runs[i];
-      const std::string name = folder + "/" + run.name;
-      run.goals = explore(run, by_goals, name + "_goals.png");
-      for (std::size_t k = 0; k < kShortestFrontiers.size(); ++k)
-        run.frontiers[k] = explore(run, by_frontiers(run.world.info(), kShortestFrontiers[k]),
-                                   name + "_frontiers_" + fsmi::csv_number(kShortestFrontiers[k]) + ".png");
+    for (std::size_t i = next++; i < results.size(); i = next++) {
+      if (only != "frontier") results[i].ours = explore(*results[i].run, true, words[0]);
+      if (only != "fsmi") results[i].frontier = explore(*results[i].run, false, words[0]);
     }
   };
   std::vector<std::future<void>> workers(std::max(1U, std::thread::hardware_concurrency()));
@@ -151,18 +137,16 @@ int main(int argc, char** argv) try {
   for (std::future<void>& worker : workers) worker.get();
 
   std::printf(
-      "Metres to see 80%%, 95%% and 99%% of the floor, metres in all, and the part seen: by goals | by "
-      "frontiers\n");
-  for (const Run& run : runs) {
-    std::printf("%-32s", run.name.c_str());
-    print(run.goals);
-    for (const Trial::Result& result : run.frontiers) print(result);
-    std::printf("\n");
-  }
-  for (std::size_t planner = 0; planner < kShortestFrontiers.size(); ++planner) summarise(runs, planner);
-  const auto unsound =
-      std::count_if(runs.begin(), runs.end(), [](const Run& run) { return !is_sound(run.goals); });
-  std::printf("%d runs by goals stalled, touched a wall, or stopped with under 98%% seen\n", int(unsound));
+      "Seconds to see 80%%, 95%% and to stop, the same in metres, and the part seen: fsmi | nearest "
+      "frontier\n");
+  std::for_each(results.begin(), results.end(), print);
+  std::printf("The same six figures of fsmi over those of the nearest frontier, as geometric means:\n");
+  for (const char* robot : kRobots) summarise(results, robot);
+  const auto unsound = std::count_if(results.begin(), results.end(), [](const Result& result) {
+    return result.ours && !is_sound(*result.ours);
+  });
+  std::printf("%d of fsmi's runs stalled, touched an obstacle, or stopped with under %g%% seen\n",
+              int(unsound), 100 * kLeastSeen);
   return unsound == 0 ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -8,12 +8,9 @@ constexpr int kMostVotes = 10;
 }  // namespace
 
 Mapper::Mapper(World& world, int weight)
-    : world_(world),
-      weight_(weight),
-      seen_(std::size_t(world.info().width) * world.info().height),
-      votes_(seen_.size()) {}
+    : world_(world), weight_(weight), votes_(std::size_t(world.info().width) * world.info().height) {}
 
-void Mapper::scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor) {
+void Mapper::scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor, double blind_zone) {
   const fsmi::Vector3 from{pose.x, pose.y, 0.2};
   for (const fsmi::Vector3& beam : fsmi::beam_directions(sensor, 2)) {
     const fsmi::Vector3 direction = turned(beam, pose.yaw);
@@ -21,9 +18,8 @@ void Mapper::scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor) {
     world_.trace(from, direction, [&](int x, int y, double /*near*/, double far) {
       const bool last = far >= reading.value_or(sensor.range);
       const std::size_t cell = std::size_t(y) * world_.info().width + x;
-      const int vote = !last ? -1 : reading ? 1 : 0;
+      const int vote = !last ? -int{far > blind_zone} : reading ? 1 : 0;
       votes_[cell] = std::clamp(votes_[cell] + vote * weight_, -kMostVotes, kMostVotes);
-      seen_[cell] |= vote & 1;
       return !last;
     });
   }
@@ -35,17 +31,6 @@ void Mapper::clear_around(const fsmi::Pose& pose, double radius) {
     const fsmi::Pose centre = now.centre(i % now.width(), i / now.width());
     if (std::hypot(centre.x - pose.x, centre.y - pose.y) < radius) votes_[i] = -kMostVotes;
   }
-}
-
-bool Mapper::has_wall_near(const fsmi::Pose& pose, double radius) const {
-  constexpr int kVotesForWall = 2;
-  const auto [width, height, side, origin] = world_.info();
-  for (int y = std::max(0, int((pose.y - radius) / side)); y < height && y * side < pose.y + radius; ++y)
-    for (int x = std::max(0, int((pose.x - radius) / side)); x < width && x * side < pose.x + radius; ++x)
-      if (votes_[std::size_t(y) * width + x] >= kVotesForWall &&
-          std::hypot((x + 0.5) * side - pose.x, (y + 0.5) * side - pose.y) < radius)
-        return true;
-  return false;
 }
 
 fsmi::Grid Mapper::grid() const {

@@ -11,20 +11,16 @@ class Mapper {
   /// Each beam casts `weight` votes.
   explicit Mapper(World& world, int weight = 1);
 
-  void scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor);
+  /// A camera sees no floor within `blind_zone` metres, and so frees no cell there.
+  void scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor, double blind_zone = 0);
   /// A robot knows that the place where it starts is free.
   void clear_around(const fsmi::Pose& pose, double radius);
 
   fsmi::Grid grid() const;
-  /// Whether any beam has got to a cell, by its index in the grid.
-  bool has_seen(std::size_t cell) const { return seen_[cell] != 0; }
-  /// Whether the centre of a cell that the map has as occupied is within `radius`.
-  bool has_wall_near(const fsmi::Pose& pose, double radius) const;
 
  private:
   World& world_;
   int weight_;
-  std::vector<std::uint8_t> seen_;
   std::vector<int> votes_;  ///< hits less passes: the log-odds, in steps of log(delta_occ)
 };
 

@@ -1,40 +1,53 @@
+// One robot's run through one world, until its explorer is done.
 #pragma once
 
 #include <array>
 
-#include "mapper.hpp"
+#include "robot.hpp"
 
-/// One robot's run through one world, until its planner has nowhere left to go.
-class Trial {
- public:
-  static constexpr std::array<double, 3> kMarks{0.8, 0.95, 0.99};  ///< parts of the floor
-  static constexpr double kRange = 6;                              ///< of its lidar, in metres
+struct Trial {
+  static constexpr std::array<double, 2> kMarks{0.8, 0.95};  ///< parts of the space
+  static constexpr double kSecondsToStall = 900;             ///< in which nothing new is seen
 
-  /// The route to drive on the robot's map; empty when it is done.
-  using Planner = std::function<fsmi::Path(const fsmi::Grid& map, const fsmi::Path& driven)>;
+  /// When each of kMarks was seen, or NaN if it never was; and last, when the run ended.
+  std::array<double, 3> seconds{NAN, NAN, NAN};
+  std::array<double, 3> metres{NAN, NAN, NAN};
+  double seen = 0;
+  bool stopped = false;  ///< by itself
+  bool touched = false;
+  fsmi::Path driven;
+  std::string reason;
 
-  struct Result {
-    std::array<double, 3> metres_to{NAN, NAN, NAN};  ///< each of kMarks; NaN if it was never seen
-    double metres = 0;
-    double seen = 0;       ///< the part of the floor
-    bool stopped = false;  ///< by itself
-    bool touched = false;  ///< a wall
-    fsmi::Path driven;
-  };
-
-  /// The floor is all that a robot could cover from `start`, if it had the true map.
-  Trial(World world, const fsmi::Pose& start);
-
-  Result run(const Planner& planner);
-  fsmi::Grid map() const { return mapper_.grid(); }
+  /// The explorer steps once a second. `engine` is left with the last map.
+  template <class Explorer>
+  Trial(Robot& robot, Explorer& explorer, fsmi::Engine& engine, bool hears_navigator) {
+    double last_news = 0;
+    double seen_then = 0;
+    for (int second = 0; !stopped && second - last_news < kSecondsToStall; ++second) {
+      robot.publish(engine, second);
+      note(robot, second);
+      if (seen > seen_then + 1e-4) std::tie(last_news, seen_then) = std::pair(second, seen);
+      const bool is_new = explorer.step(engine, robot.pose(), second);
+      reason = explorer.goals().reason;
+      if ((stopped = explorer.goals().done())) break;
+      robot.go_to(explorer.goals().goals[0], is_new);
+      for (int tick = 0; tick < std::lround(1 / Robot::kTick); ++tick) {
+        const Robot::Report report = robot.tick();
+        if (hears_navigator && report == Robot::Report::reached) explorer.reached();
+        if (hears_navigator && report == Robot::Report::failed) explorer.failed();
+        driven.push_back(robot.pose());
+      }
+    }
+  }
 
  private:
-  void scan_at(const fsmi::Pose& pose, Result& result);
-  bool touches_wall(const fsmi::Pose& pose) const;
-
-  World world_;
-  Mapper mapper_;
-  fsmi::Pose start_;
-  std::vector<std::size_t> unseen_;  ///< cells of the floor
-  double floor_cells_;
+  void note(const Robot& robot, double now) {
+    seen = robot.part_seen();
+    touched = robot.has_touched();
+    for (std::size_t i = 0; i < seconds.size(); ++i) {
+      if (i < kMarks.size() && (seen < kMarks[i] || !std::isnan(seconds[i]))) continue;
+      seconds[i] = now;
+      metres[i] = robot.metres();
+    }
+  }
 };

@@ -8,15 +8,15 @@ constexpr double kNarrowestRoom = 3;
 
 }  // namespace
 
-World::World(double width, double height, double resolution, unsigned seed)
-    : info_{0, 0, resolution}, random_(seed) {
+World::World(double width, double height, double resolution, unsigned seed, Plan plan)
+    : info_{0, 0, resolution}, random_(seed), plan_(plan) {
   info_.width = cells(width);
   info_.height = cells(height);
   heights_.assign(std::size_t(info_.width) * info_.height, kWallHeight);
   const fsmi::Box inside{cells(kWall), cells(kWall), info_.width - 2 * cells(kWall),
                          info_.height - 2 * cells(kWall)};
   fill(inside, 0);
-  divide(inside);
+  plan == Plan::corridors ? lay_corridors(inside) : divide(inside);
 }
 
 World::World(const fsmi::Grid& map) : info_{0, 0, map.resolution()} {
@@ -61,13 +61,48 @@ void World::divide(const fsmi::Box& room) {
                 : fsmi::Box{room.x + side_start, room.y + start, side_size, size};
   };
   const int at = between(least, length - least - wall);
-  fill(part(at, wall, 0, across), kWallHeight);
+  const int number = plan_ == Plan::glazed && across < cells(12) ? ++walls_ : 0;
+  const double doorway = number == 4 ? kGlass : 0;
+  fill(part(at, wall, 0, across), number % 4 == 2 ? kGlass : kWallHeight);
   const int ends = across > 2 * least ? between(1, 3) : between(1, 2);  // long walls may have two doors
   const int inset = between(0, least - cells(kDoor));
-  if ((ends & 1) != 0) fill(part(at, wall, inset, cells(kDoor)), 0);
-  if ((ends & 2) != 0) fill(part(at, wall, across - inset - cells(kDoor), cells(kDoor)), 0);
+  if ((ends & 1) != 0) fill(part(at, wall, inset, cells(kDoor)), doorway);
+  if ((ends & 2) != 0) fill(part(at, wall, across - inset - cells(kDoor), cells(kDoor)), doorway);
   divide(part(0, at, 0, across));
   divide(part(at + wall, length - at - wall, 0, across));
+}
+
+// Corridors run along x, each between two rows of rooms, and one across joins them.
+void World::lay_corridors(const fsmi::Box& floor) {
+  const int wall = cells(kWall);
+  const int count = std::max(1, floor.height / cells(11));
+  const int band = (floor.height + wall) / count;
+  for (int y = floor.y; y + band - wall <= floor.y + floor.height; y += band) {
+    const int width = between(cells(1.5), cells(2.4));
+    const int below = (band - 3 * wall - width) * between(40, 60) / 100;
+    const int above = y + below + 2 * wall + width;
+    for (const int row : {y + below, above - wall, y + band - wall})
+      fill({floor.x, row, floor.width, wall}, kWallHeight);
+    line_with_rooms({floor.x, y, floor.width, below}, y + below);
+    line_with_rooms({floor.x, above, floor.width, y + band - wall - above}, above - wall);
+  }
+  fill({floor.x, floor.y + count * band - wall, floor.width, floor.height + wall - count * band},
+       kWallHeight);
+  fill({floor.x + between(0, floor.width - cells(2)), floor.y, cells(2), count * band - wall}, 0);
+}
+
+void World::line_with_rooms(const fsmi::Box& strip, int door_row) {
+  const int wall = cells(kWall);
+  const int end = strip.x + strip.width;
+  for (int x = strip.x; x < end;) {
+    int width = between(cells(kNarrowestRoom), cells(between(0, 4) == 0 ? 12 : 5.5));
+    if (end - x - width < cells(kNarrowestRoom) + wall) width = end - x;
+    const int door = between(cells(0.9), cells(kDoor));
+    fill({x + between(0, width - door), door_row, door, wall}, 0);
+    fill({x + width, strip.y, wall, strip.height}, kWallHeight);
+    if (strip.height > cells(kNarrowestRoom)) furnish({x, strip.y, width, strip.height});
+    x += width + wall;
+  }
 }
 
 // A box, with room to pass on every side.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from helpers import BUILD, OFFICE, column, run
+from helpers import BUILD, OFFICE, column, real_maps, run
 
 
 def assert_explores(name, metres):
@@ -33,8 +33,34 @@ def test_the_cars_explore(car):
     assert_explores(car, 6)
 
 
-def test_goals_see_all_of_a_building_and_stop():
-    """The program fails if a run stalls, touches a wall, or stops with under 98% seen."""
-    table = run(BUILD / "bin/explore_buildings", "out", 2, 1, OFFICE).stdout
-    assert all(name in table for name in ("office_0 ", "office_1_noisy", "generated0_0 ", "4 runs"))
-    assert Image.open("out/0_office_1_noisy_goals.png").width > 700
+@pytest.mark.parametrize(
+    ("robot", "worlds"),
+    [
+        ("lidar", "0_office,glass"),
+        ("slam", "0_office,glass"),
+        ("camera", "corridors"),
+        ("drone_camera", ""),
+        ("drone_lidar", ""),
+    ],
+)
+def test_each_robot_sees_all_of_a_building_and_stops(robot, worlds):
+    """The program fails if a run stalls, touches an obstacle, or stops with under 97% seen."""
+    table = run(
+        BUILD / "bin/explore_buildings", "--robots", robot, "--worlds", worlds, "--only", "fsmi", "out", 2, 1, OFFICE
+    ).stdout
+    pictures = list(Path("out").glob(f"{robot}_*.png"))
+    assert len(pictures) == table.count("%  ") >= 2
+    assert Image.open(pictures[0]).width > 700
+
+
+@pytest.mark.parametrize("robot", ["lidar", "slam", "camera", "drone_lidar"])
+def test_the_nearest_frontier_finishes_too(robot):
+    options = "--robots", robot, "--worlds", "rooms,storeys"
+    rows = run(BUILD / "bin/explore_buildings", *options, "out", 1, 1).stdout.splitlines()
+    assert "|" in rows[1] and not any(word in rows[1] for word in ("EARLY", "STALLED", "nan"))
+    assert rows[3].split()[:3] == [robot, "1", "runs:"]
+
+
+def test_a_drone_sees_all_of_a_real_building():
+    options = "--only", "fsmi", "out", 1, 0, real_maps() / "3d_geb079/geb079.bt"
+    assert run(BUILD / "bin/explore_buildings", *options).stdout.count("0_geb079") == 2

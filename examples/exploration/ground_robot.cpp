@@ -1,0 +1,91 @@
+#include "ground_robot.hpp"
+
+namespace {
+
+constexpr double kTolerance = 0.25;  // in metres and in radians
+constexpr double kNeededProgress = 0.5;
+constexpr int kTicksForProgress = 50;
+/// As on real robots, the radius that is planned with has some padding. This is to a wall cell's centre.
+constexpr double kBodyRadius = 0.125;
+
+}  // namespace
+
+GroundRobot::GroundRobot(World world, const fsmi::Pose& start, const Kind& kind)
+    : Robot(world.truth(), start, kind.sensor, fsmi::kRobotRadius, kind.speed),
+      world_(std::move(world)),
+      kind_(kind),
+      mapper_(world_, Mapper::kVotesToSettle),
+      slam_(world_),
+      costmap_(world_) {
+  scan();
+}
+
+void GroundRobot::scan() {
+  kind_.uses_slam ? slam_.scan(pose(), sensor()) : mapper_.scan(pose(), sensor(), kind_.blind_zone);
+  if (ticks_ % 2 == 0) costmap_.scan(pose(), sensor());
+}
+
+bool GroundRobot::update(fsmi::Engine& engine, double seconds) {
+  if (seconds < next_map_) return false;
+  engine.follow(kind_.uses_slam ? slam_.grid() : mapper_.grid());
+  next_map_ += kind_.uses_slam ? SlamMapper::kPeriod : 0;
+  return true;
+}
+
+void GroundRobot::go_to(const fsmi::Goal& goal, bool is_new) {
+  if (!is_new) return;
+  goal_ = goal.pose;
+  path_.clear();
+  checked_ = pose();
+  deadline_ = ticks_ + kTicksForProgress;
+  abort_at_ = std::bernoulli_distribution(kind_.abort_chance)(random_) ? ticks_ + 1 + int(random_() % 20) : 0;
+}
+
+Robot::Report GroundRobot::tick() {
+  ++ticks_;
+  const Report report = goal_ ? navigate(*goal_) : Report::none;
+  if (report != Report::none) goal_.reset();
+  scan();
+  return report;
+}
+
+Robot::Report GroundRobot::navigate(const fsmi::Pose& goal) {
+  if (distance(checked_, pose()) >= kNeededProgress) {
+    checked_ = pose();
+    deadline_ = ticks_ + kTicksForProgress;
+  }
+  if (ticks_ == abort_at_ || ticks_ > deadline_) return Report::failed;
+  if (distance(pose(), goal) <= kTolerance)
+    return turn_towards(goal.yaw) <= kTolerance ? Report::reached : Report::none;
+  if (path_.empty() || std::any_of(path_.begin(), path_.end(),
+                                   [&](const fsmi::Pose& step) { return costmap_.is_blocked(step); })) {
+    path_ = costmap_.path(
+        pose(), [&](const fsmi::Pose& end) { return distance(end, goal) < kTolerance - 0.01; }, goal);
+    if (path_.empty()) return Report::failed;
+    std::reverse(path_.begin(), path_.end());
+    if (path_.size() > 1) path_.pop_back();
+  }
+  drive();
+  return Report::none;
+}
+
+// It turns on the spot until it roughly faces the way ahead, and the rest as it drives.
+void GroundRobot::drive() {
+  constexpr double kLookAhead = 0.5;  // metres
+  const auto ahead = std::find_if(path_.rbegin(), path_.rend() - 1, [&](const fsmi::Pose& step) {
+    return distance(pose(), step) >= kLookAhead;
+  });
+  if (turn_towards(std::atan2(ahead->y - pose().y, ahead->x - pose().x)) > 0.5) return;
+  for (double left = speed() * kTick; left > 1e-9 && !path_.empty();) {
+    const double length = distance(pose(), path_.back());
+    const double part = length <= left ? 1 : left / length;
+    const fsmi::Pose next{pose().x + part * (path_.back().x - pose().x),
+                          pose().y + part * (path_.back().y - pose().y)};
+    bool bumps = false;
+    world_.for_each_cell_near(next, kBodyRadius, [&](int x, int y) { bumps |= world_.height_of(x, y) > 0; });
+    if (bumps) return costmap_.add_walls_around(next, 2 * kBodyRadius);
+    move_to(next);
+    left -= length;
+    if (part == 1) path_.pop_back();
+  }
+}

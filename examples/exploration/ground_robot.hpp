@@ -1,0 +1,47 @@
+#pragma once
+
+#include "costmap.hpp"
+#include "mapper.hpp"
+#include "robot.hpp"
+#include "slam_mapper.hpp"
+
+/// Its navigator has nav2's habits. It plans its own path, stops within a tolerance, and fails if it has no
+/// path or has not gone half a metre in ten seconds.
+class GroundRobot : public Robot {
+ public:
+  struct Kind {
+    fsmi::Sensor sensor;
+    double speed = 1;         ///< in metres a second
+    bool uses_slam = false;   ///< or else a mapper that takes every scan, and publishes at once
+    double blind_zone = 0;    ///< in metres
+    double abort_chance = 0;  ///< that the navigator gives a goal up for no good reason
+  };
+
+  GroundRobot(World world, const fsmi::Pose& start, const Kind& kind);
+
+  void go_to(const fsmi::Goal& goal, bool is_new) override;
+  Report tick() override;
+  WayToNearest ways(const fsmi::Map& /*map*/) const override {
+    return [this](const IsGoal& is_goal) { return costmap_.path(pose(), is_goal); };
+  }
+
+ private:
+  bool update(fsmi::Engine& engine, double seconds) override;
+  void scan();
+  Report navigate(const fsmi::Pose& goal);
+  void drive();
+
+  World world_;
+  Kind kind_;
+  Mapper mapper_;
+  SlamMapper slam_;
+  Costmap costmap_;
+  std::mt19937 random_;
+  int ticks_ = 0;
+  double next_map_ = 0;  ///< in seconds
+
+  std::optional<fsmi::Pose> goal_;
+  fsmi::Path path_;                  ///< what is left of it, the end first
+  fsmi::Pose checked_;               ///< where it last made progress
+  int deadline_ = 0, abort_at_ = 0;  ///< in ticks
+};
