@@ -73,7 +73,8 @@ std::vector<Run> plan_runs(int starts, int generated, int seed, const std::vecto
     const std::string number = std::to_string(i);
     for (const auto& [name, plan] : {std::pair{"rooms", World::Plan::rooms},
                                      {"corridors", World::Plan::corridors},
-                                     {"glass", World::Plan::glazed}})
+                                     {"glass", World::Plan::glazed},
+                                     {"doorways", World::Plan::doorways}})
       add_ground_runs(name + number, World(width, height, side, 100 + i, plan), starts, runs);
     // A house of two small storeys, or one large floor.
     std::vector<World> storeys{{12, 9, 0.2, 200U + i}, {12, 9, 0.2, 300U + i}};

@@ -61,8 +61,8 @@ void World::divide(const fsmi::Box& room) {
                 : fsmi::Box{room.x + side_start, room.y + start, side_size, size};
   };
   const int at = between(least, length - least - wall);
-  const int number = plan_ == Plan::glazed && across < cells(12) ? ++walls_ : 0;
-  const double doorway = number == 4 ? kGlass : 0;
+  const int number = plan_ != Plan::rooms && across < cells(12) ? ++walls_ : 0;
+  const double doorway = number == 4 || (number % 4 == 2 && plan_ == Plan::glazed) ? kGlass : 0;
   fill(part(at, wall, 0, across), number % 4 == 2 ? kGlass : kWallHeight);
   const int ends = across > 2 * least ? between(1, 3) : between(1, 2);  // long walls may have two doors
   const int inset = between(0, least - cells(kDoor));

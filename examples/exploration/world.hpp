@@ -13,6 +13,7 @@ class World {
   enum class Plan {
     rooms,      ///< that lead into each other
     glazed,     ///< the same, with some walls and a shut door of glass
+    doorways,   ///< the same, but the glass walls have doorways, which nothing marks
     corridors,  ///< with rooms on both sides
   };
 

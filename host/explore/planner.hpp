@@ -22,11 +22,13 @@ struct Candidate {
   Scope scope;
 };
 
+using IsExcluded = std::function<bool(const Pose&)>;
+
 /// What an explorer adds to the choice.
 struct Preferences {
   bool leaves_crumbs = false;
   double turning = 0;  ///< metres of driving that take as long as turning by a radian
-  std::function<bool(const Pose&)> is_excluded = {};
+  IsExcluded is_excluded = {};
 };
 
 /// Finds where to go on one map after another. All that it keeps follows from its input, and saves only time.

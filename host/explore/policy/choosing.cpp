@@ -54,7 +54,16 @@ bool Step::take_off() {
 
 void Step::clear_the_air() {
   if (map_.dimensions() == 2) return;
-  const std::optional<Clearing> clearing = find_clearing(planner_, far_enough());
+  const std::optional<Clearing> clearing = find_clearing(planner_, [&](const Pose& pose) {
+    // A voxel's difference may show what the last try did not, but not for ever.
+    constexpr int kMostTries = 6;
+    const auto tries_within = [&](double metres) {
+      return std::count_if(memory_.vain_clearings.begin(), memory_.vain_clearings.end(),
+                           [&](const Pose& other) { return distance(pose, other) <= metres; });
+    };
+    return distance(robot_, pose) < least_distance_ || tries_within(map_.resolution()) > 0 ||
+           tries_within(lengths_.own_frontier) >= kMostTries;
+  });
   if (!clearing) return;
   Goal goal = goal_at({clearing->pose, 0, Scope::region});
   if (!is_full_circle(planner_.sensor())) goal.route.back().yaw = goal.pose.yaw = clearing->pose.yaw;
@@ -68,6 +77,19 @@ Preferences Step::far_enough() const {
     return distance(robot_, pose) < least_distance_ || preferences_.is_excluded(pose);
   };
   return further;
+}
+
+// A robot that is pressed against glass runs into it again whichever way it is sent, unless it first goes
+// back the way that it came.
+void Step::back_away() {
+  if (!memory_.setbacks.is_feeling_its_way(planner_)) return;
+  const double least = std::max(least_distance_, lengths_.same_place);
+  const Pose behind = memory_.trail
+                          .way_back(planner_.lattice(), robot_,
+                                    [&](const Pose& pose) { return distance(robot_, pose) >= least; })
+                          .back();
+  if (distance(robot_, behind) >= least && planner_.reaches(behind))
+    send(Purpose::backing_off, goal_at({behind, 0, Scope::region}));
 }
 
 // The nearest place with room to spare that is well away from the robot, and from another pose.

@@ -9,7 +9,6 @@ namespace {
 
 constexpr double kUsedUp = 0.5;     ///< the part of its first worth below which a view is
 constexpr double kUnchanged = 0.8;  ///< and above which arriving there has shown nothing
-constexpr double kDoorway = 0.25;   ///< the least worth for which the robot feels its way along a barrier
 constexpr double kRestSeconds = 3;  ///< after which a robot has stopped for good
 
 }  // namespace
@@ -83,11 +82,16 @@ Verdict Step::judge(Target& target) {
                ? Verdict::pursue
                : Verdict::reached;
 
-  if (target.progress.seconds_without_gain() > policy_.patience) {
+  // Beside a barrier, a robot that stands still has most likely met it again.
+  const bool has_met_barrier =
+      target.progress.seconds_at_rest() > std::max(policy_.patience / 4, kRestSeconds) &&
+      memory_.setbacks.is_feeling_its_way(planner_);
+  if (has_met_barrier || target.progress.seconds_without_gain() > policy_.patience) {
     // A navigator that is under way by some other route gets one more chance.
     const bool is_under_way =
         distance(robot_, target.progress.pose_at_last_gain()) > lengths_.viewpoint_spacing;
-    return is_view && is_under_way && !target.has_come_back ? Verdict::outdated : Verdict::failed;
+    return is_view && is_under_way && !has_met_barrier && !target.has_come_back ? Verdict::outdated
+                                                                                : Verdict::failed;
   }
   if (route.empty()) return target.has_come_back ? Verdict::failed : Verdict::outdated;
   if (target.has_come_back) return Verdict::pursue;
@@ -111,16 +115,19 @@ void Step::learn_from(const Target& last, Verdict verdict) {
     // Whatever holds the robot may let go, so everything is tried again and again.
     if (verdict == Verdict::failed) setbacks.start_afresh(false, memory_.marks);
     memory_.has_been_stuck = verdict == Verdict::failed && !last.progress.has_left();
+  } else if (last.purpose == Purpose::clearing) {
+    if (verdict == Verdict::failed || part_unknown(last) == 1) memory_.vain_clearings.push_back(goal);
   } else if (verdict == Verdict::failed) {
     const bool was_stopped = last.progress.seconds_in_place() >= kRestSeconds;
-    if (was_stopped) setbacks.put_up_barrier(planner_, last.goal.route);
-    if (!was_stopped || !setbacks.is_persistent() || last.goal.worth < kDoorway || last.has_come_back ||
-        last.goal.distance < lengths_.same_place || memory_.failures_in_place >= kMostFailuresInPlace)
+    // To a stage the navigator goes straight, whatever the route.
+    if (was_stopped)
+      setbacks.put_up_barrier(planner_, is_stage(last) ? Path{last.goal.pose} : last.goal.route);
+    if (!was_stopped || !setbacks.is_persistent(planner_) || last.goal.worth < kNotable ||
+        last.has_come_back || last.goal.distance < lengths_.same_place ||
+        memory_.failures_in_place >= kMostFailuresInPlace)
       setbacks.drop(planner_, goal, last.frontier, memory_.marks);
   } else if (last.purpose == Purpose::backing_off) {
     return;
-  } else if (last.purpose == Purpose::clearing) {
-    if (part_unknown(last) == 1) setbacks.pass_over(goal, {}, memory_.marks);
   } else {
     const bool is_unchanged = planner_.views(last.scope).worth_facing(goal) > kUnchanged * last.first_worth &&
                               (last.frontier.empty() || part_unknown(last) > kUnchanged);
@@ -140,6 +147,9 @@ void Step::learn_from(const Target& last, Verdict verdict) {
   }
   if (verdict == Verdict::failed) setbacks.mark_barriers(planner_, memory_.trail.poses(), memory_.marks);
   catch_up();
+  if (verdict == Verdict::failed && last.purpose == Purpose::view &&
+      last.progress.seconds_in_place() >= kRestSeconds)
+    back_away();
 }
 
 void Step::note_turning_away(const Target& last) {

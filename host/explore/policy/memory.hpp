@@ -44,6 +44,7 @@ struct Memory {
   double most_reached = 0;    ///< cells
   int failures_in_place = 0;  ///< in a row, for which the robot did not move at all
   Path backed_off_from;
+  Path vain_clearings;
   Pose finished_at;
   bool has_been_stuck = false;  ///< since it last moved
   int take_offs = 0;

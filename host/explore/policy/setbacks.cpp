@@ -85,7 +85,11 @@ void Setbacks::put_up_barrier(const Planner& planner, const Path& route) {
       pending.push_back(barriers_[i].robot);
     }
   }
-  barriers_.push_back({robot, *ahead, lengths.barrier * (tries_ > 0 ? 1 : std::min(2 + 2 * joined, 6))});
+  const double part = lengths.barrier / lattice.distance(robot, *ahead);
+  const Pose beyond{robot.x + part * (ahead->x - robot.x), robot.y + part * (ahead->y - robot.y),
+                    robot.z + part * (ahead->z - robot.z)};
+  barriers_.push_back({robot, beyond, lengths.barrier * (tries_ > 0 ? 1 : std::min(2 + 2 * joined, 6)),
+                       barriers_within(planner, lengths.spare_room) > 0});
   ++barriers_in_this_try_;
 }
 
@@ -93,8 +97,8 @@ void Setbacks::put_up_barrier(const Planner& planner, const Path& route) {
 void Setbacks::mark_barriers(const Planner& planner, const Path& trail, Marks& marks) {
   for (const CellIndex& cell : std::exchange(barrier_cells_, {})) marks.set(cell, marks.at(cell) & ~kKeptOut);
   const Lattice& lattice = planner.lattice();
-  const double clearance = lattice.cells_in(planner.options().radius) + 1;
-  for (const auto& [robot, ahead, radius] : barriers_) {
+  const double clearance = lattice.cells_in(planner.options().radius) + 0.71;  // to any corner of a cell
+  for (const auto& [robot, ahead, radius, is_second] : barriers_) {
     const Vector3 from = lattice.place_of(robot);
     const Vector3 to = lattice.place_of(ahead);
     const double part = (clearance + lattice.cells_in(radius)) / distance_between(from, to);
@@ -102,7 +106,8 @@ void Setbacks::mark_barriers(const Planner& planner, const Path& trail, Marks& m
                          from.z + part * (to.z - from.z)};
     std::vector<Vector3> passed;
     for (const Pose& pose : trail)
-      if (distance_between(lattice.place_of(pose), centre) < lattice.cells_in(radius) + clearance)
+      if (!(is_second && lattice.distance(pose, robot) < planner.lengths().barrier) &&
+          distance_between(lattice.place_of(pose), centre) < lattice.cells_in(radius) + clearance)
         passed.push_back(lattice.place_of(pose));
     for_each_cell(lattice.around(cell_of(centre), radius), [&, radius = radius](const CellIndex& cell) {
       const auto is_beside = [&](const Vector3& place) {
@@ -127,9 +132,21 @@ bool Setbacks::may_meet_barrier(const Planner& planner, const Pose& goal, double
   });
 }
 
-bool Setbacks::is_persistent() const {
-  constexpr int kMostBarriers = 24;
-  return tries_ == 1 && barriers_in_this_try_ < kMostBarriers;
+int Setbacks::barriers_within(const Planner& planner, double metres) const {
+  return int(std::count_if(barriers_.begin(), barriers_.end(), [&](const Barrier& barrier) {
+    return planner.lattice().distance(barrier.robot, planner.robot()) <= metres;
+  }));
+}
+
+bool Setbacks::is_feeling_its_way(const Planner& planner) const {
+  return barriers_within(planner, planner.lengths().viewpoint_spacing) > 1;
+}
+
+bool Setbacks::is_persistent(const Planner& planner) const {
+  constexpr int kMostBarriers = 16;
+  constexpr int kMostAtOnePlace = 3;
+  return tries_ == 1 && barriers_in_this_try_ < kMostBarriers &&
+         barriers_within(planner, planner.lengths().spare_room) <= kMostAtOnePlace;
 }
 
 bool Setbacks::has_come_back(const Planner& planner, const Goal& goal) const {

@@ -28,8 +28,10 @@ class Setbacks {
   void mark_barriers(const Planner& planner, const Path& trail, Marks& marks);
   /// Whether a navigator, which knows of no barrier, might run into one on a way no longer than this.
   bool may_meet_barrier(const Planner& planner, const Pose& goal, double metres) const;
+  /// Whether the robot has been stopped more than once near where it is.
+  bool is_feeling_its_way(const Planner& planner) const;
   /// Whether a goal should be kept when a barrier is met, so as to feel along that for a way through.
-  bool is_persistent() const;
+  bool is_persistent(const Planner& planner) const;
 
   /// The robot has turned away from a goal, which then had this worth.
   void leave(const Pose& goal, double worth) { left_.push_back({goal, worth}); }
@@ -54,8 +56,10 @@ class Setbacks {
   struct Barrier {
     Pose robot, ahead;  ///< where it was stopped, and a pose that it was heading for
     double radius;      ///< in metres; 0 while it is down
+    bool is_second;     ///< at that place, so the first has not helped
   };
 
+  int barriers_within(const Planner& planner, double metres) const;
   void let_back_in(double barrier_radius, Marks& marks);
 
   std::vector<Pose> dropped_, passed_over_, avoided_;

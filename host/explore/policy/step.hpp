@@ -52,6 +52,7 @@ class Step {
   bool take_off();
   void clear_the_air();
   Preferences far_enough() const;
+  void back_away();
   std::optional<Goal> easy_goal(const Pose& other);
 
   // finishing.cpp

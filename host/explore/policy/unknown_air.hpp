@@ -12,6 +12,6 @@ struct Clearing {
 };
 
 /// Finds those on the way to the nearest good view that only they keep the drone from.
-std::optional<Clearing> find_clearing(Planner& planner, const Preferences& preferences);
+std::optional<Clearing> find_clearing(Planner& planner, const IsExcluded& is_excluded);
 
 }  // namespace fsmi::detail
