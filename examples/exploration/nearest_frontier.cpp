@@ -58,9 +58,10 @@ std::vector<NearestFrontier::Sighting> NearestFrontier::frontier_seen_from(const
   const double deeper = kShallowest / map.resolution();
   std::vector<Sighting> found;
   for (int ray = 0; ray < kAzimuths * (flies ? 3 : 1) && (flies || is_passed(map, own)); ++ray) {
+    const int ring = ray / kAzimuths - 1;
     const double yaw = 2 * fsmi::kPi * ray / kAzimuths;
     const fsmi::Vector3 way{std::cos(yaw), std::sin(yaw),
-                            flies ? std::tan((ray / kAzimuths - 1) * 0.4 * robot_.sensor().vfov) : 0};
+                            flies ? std::tan(ring * 0.4 * robot_.sensor().vfov) : 0};
     for (int i = 1; i <= 2 * cells; ++i) {
       const auto along = [i](int start, double part, double more = 0) {
         return int(std::floor(start + 0.5 + (i / 2.0 + more) * part));

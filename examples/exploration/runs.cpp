@@ -30,7 +30,7 @@ void add_ground_runs(const std::string& name, const World& world, int count, std
         own.set_noise(noise);
         return std::make_unique<GroundRobot>(std::move(own), start, kind);
       };
-      runs.push_back({robot, name, number, make, kind.uses_slam ? SlamMapper::kPeriod : 0, number % 4 != 2});
+      runs.push_back({robot, name, number, make, kind.uses_slam ? SlamMapper::kPeriod : 0});
     };
     add("lidar", {{360, 2 * fsmi::kPi, 6}}, is_odd ? 0.03 : 0);
     add("slam", {{360, 2 * fsmi::kPi, is_odd || is_open ? 12 : 3.5}, 0.4, true, 0, 0.03}, 0.01);
@@ -46,7 +46,7 @@ void add_flights(const std::string& name, const Volume& volume, int count, std::
       const auto make = [=] {
         return std::make_unique<Drone>(volume, start, sensor, number % 2 == 1 ? 0.01 : 0);
       };
-      runs.push_back({robot, name, number, make, 0, number % 4 != 2});
+      runs.push_back({robot, name, number, make, 0});
     };
     add("drone_camera", fsmi::Sensor::pinhole(40, 30, fsmi::radians(87), fsmi::radians(58), 4));
     add("drone_lidar", {150, 2 * fsmi::kPi, 6, 16, fsmi::radians(30)});
@@ -82,5 +82,6 @@ std::vector<Run> plan_runs(int starts, int generated, int seed, const std::vecto
       storeys = {{24, 14, 0.2, 200U + i, i % 4 == 1 ? World::Plan::rooms : World::Plan::corridors}};
     add_flights("storeys" + number, Volume(storeys), starts, runs);
   }
+  for (std::size_t i = 4; i < runs.size(); i += 5) runs[i].is_reported = false;
   return runs;
 }

@@ -4,14 +4,11 @@
 namespace fsmi {
 namespace {
 
-using detail::Candidate;
-using detail::Planner;
-
-Goals goals_from(Planner& planner) {
+Goals goals_from(detail::Planner& planner) {
   planner.require_standing_room();
   if (const std::optional<Goal> goal = planner.has_start() ? std::nullopt : planner.take_off())
     return {{*goal}, Outcome::exploring, {}};
-  std::vector<Candidate> candidates = planner.plan();
+  std::vector<detail::Candidate> candidates = planner.plan();
   if (candidates.empty()) return planner.why_no_goal();
   // A robot that looks all round has just done so where it is. What is still unknown there needs another
   // angle.
@@ -20,7 +17,7 @@ Goals goals_from(Planner& planner) {
       planner.lattice().distance(planner.robot(), candidates[0].pose) < arrival)
     candidates[0] = planner.further_off(candidates[0], arrival, 2 * arrival).value_or(candidates[0]);
   Goals goals{{}, Outcome::exploring, {}};
-  for (const Candidate& candidate : candidates)
+  for (const detail::Candidate& candidate : candidates)
     goals.goals.push_back(planner.goal_along(planner.route_to(candidate.pose), candidate.scope));
   return goals;
 }
@@ -29,7 +26,7 @@ Goals goals_from(Planner& planner) {
 
 Goals Engine::goals(const Pose& robot, const Sensor& sensor, const GoalOptions& options) {
   return detail::with_progress(*this, [&] {
-    Planner planner(*this, sensor, options, robot, false);
+    detail::Planner planner(*this, sensor, options, robot, false);
     planner.follow(map(), detail::Marks(map().dimensions(), 0), robot);
     return goals_from(planner);
   });

@@ -97,6 +97,7 @@ std::vector<Candidate> Planner::plan(const Preferences& preferences) {
   order.resize(std::min(order.size(), options().count));
   const std::vector<double> worth = own.worth_of(order, Search::everywhere);
   std::vector<Candidate> candidates;
+  candidates.reserve(order.size());
   for (const int vertex : order) candidates.push_back({own.pose_of(vertex), worth[vertex], scope});
   return candidates;
 }

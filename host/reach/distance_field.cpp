@@ -52,13 +52,11 @@ void DistanceField::for_moves(Cursor from, const Neighbour& neighbour, const Vis
     return {neighbour(cursor.node, face), cursor.offset - way * (kLast << shift)};
   };
   bool is_open[2 * kAxes];
-#pragma GCC unroll 6
   for (int face = 0; face < 2 * kAxes; ++face) {
     const Cursor next = stepped(from, face);
     is_open[face] = next.steps() != 0;
     if (!is_open[face]) continue;
     visit(next, kStraight);
-#pragma GCC unroll 4
     for (int other = 0; other < face / 2 * 2; ++other)
       if (is_open[other]) visit(stepped(next, other), kDiagonal);
   }

@@ -62,6 +62,10 @@ bool PlanningMap::can_follow(const Map& map) const {
 Box PlanningMap::extent() const {
   const Box bounds = lattice_.from_map(map_.bounds());
   Box extent = grown_in(lattice_.dimensions(), bounds, 1);
+  // An explorer's goal may lie beyond the map, but not in a keepout zone there.
+  if (const Keepout& keepout = rules_.options.keepout;
+      rules_.crosses_specks && keepout.zones.size() + keepout.masks.size() > 0)
+    extent = grown_in(2, extent, int(std::min(lattice_.cells_in(2 * lengths_.blind_zone), 1e3)));
   // Hardly a beam gets further into the unknown.
   const double margin =
       std::min(lattice_.cells_in((lattice_.dimensions() == 2 ? 4 : 1) * lengths_.beam_depth), 1e3);

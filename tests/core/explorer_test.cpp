@@ -1,5 +1,6 @@
 #include "core/hall.hpp"
 #include "support/expect.hpp"
+#include "support/random_input.hpp"
 
 namespace fsmi::test {
 namespace {
@@ -115,6 +116,16 @@ TEST(Explorer, SendsNoGoalTooNearForTheMapper) {
   explorer.step(engine, {1, 1}, 0);
   EXPECT_GE(apart(goal_of(explorer).pose, {1, 1}), 1);
   EXPECT_EQ(engine.map().state(engine.map().cell_at(goal_of(explorer).pose)), CellState::unknown);
+}
+
+TEST(Explorer, GoesBeyondTheMapButNotIntoAKeepoutZoneThere) {
+  Engine engine(Grid({16, 16, 0.05, {2.35, 2.35}}, std::vector<float>(256, 0)));
+  GoalOptions options;
+  options.keepout.zones = {{{3.3, -5}, {9, 9}}, {{-5, 3.3}, {9, 9}}};
+  Explorer explorer({}, options);
+  explorer.step(engine, planar_pose(2.75, 2.75, 0.8), 0);
+  EXPECT_GE(apart(goal_of(explorer).pose, {2.75, 2.75}), 1);
+  EXPECT_LT(std::max(goal_of(explorer).pose.x, goal_of(explorer).pose.y), 3.15);
 }
 
 TEST(Explorer, CountsTheTimeOfTurning) {
@@ -269,6 +280,58 @@ TEST(Explorer, TakesAMapOfAnotherResolution) {
   EXPECT_FALSE(explorer.step(engine, {5.5, 1.5}, 7));
   explorer.step(engine, {5.5, 1.5}, 20);
   EXPECT_EQ(explorer.dropped().size(), 2U);
+}
+
+TEST(Explorer, HasAGoalJustAsLongAsItIsNotDoneWhateverHappens) {
+  int steps = 0;
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const auto any_map = [&]() -> Map {
+      if (seed % 3 == 0) return random.octree(8);
+      return seed % 3 == 1 ? random.grid(random.one_of({1, 9, 70}), random.one_of({2, 26}))
+                           : hall(random.real(0, 2), random.real(0, 2), 0.2);
+    };
+    Engine engine(any_map(), on(Backend::cpu, {}, 1));
+    const auto any_pose = [&] {
+      const std::vector<Pose> free = free_poses(engine.map());
+      return free.empty() ? Pose() : free[random.integer(0, int(free.size()) - 1)];
+    };
+    GoalOptions options{std::size_t(random.integer(1, 3)), random.one_of({0.0, 0.05, 0.2})};
+    const auto any_box = [&] {
+      const Pose corner = any_pose();
+      return std::vector<Vector3>{{corner.x, corner.y}, {corner.x + random.real(0, 3), corner.y + 0.3}};
+    };
+    if (random.integer(0, 2) == 0) options.region = any_box();
+    if (random.integer(0, 2) == 0) options.keepout.zones = {any_box()};
+    if (random.integer(0, 2) == 0) options.avoid = {any_pose()};
+    Explorer explorer({12, random.one_of({1.0, 2 * kPi}), 2, 3}, options, {3, {}, {}, seed % 2 == 0});
+    Pose robot = any_pose();
+    for (int second = 0; second < 25; ++second) {
+      if (random.integer(0, 9) == 0) engine.follow(any_map());
+      try {
+        explorer.step(engine, robot, second);
+      } catch (const InvalidInput& error) {
+        ASSERT_TRUE(explorer.trail().empty()) << error.what();
+        robot = any_pose();
+        continue;
+      }
+      ++steps;
+      const Goals& goals = explorer.goals();
+      ASSERT_EQ(goals.done(), goals.goals.empty());
+      ASSERT_EQ(goals.reason.empty(), goals.outcome == Outcome::exploring);
+      for (const Goal& goal : goals.goals)
+        ASSERT_TRUE(std::isfinite(goal.distance + goal.worth + goal.pose.yaw) &&
+                    apart(goal.route.back(), goal.pose) == 0);
+      const int event = random.integer(0, 9);
+      if (event == 0) robot = any_pose();
+      if (event == 1) explorer.failed();
+      if (event == 2) explorer.reached();
+      if (event > 5 && !goals.done())
+        robot = goals.goals[0].route[goals.goals[0].route.size() * (event - 5) / 5];
+    }
+  }
+  EXPECT_GT(steps, 200);
 }
 
 TEST(Explorer, BadOptionsAreRefused) {

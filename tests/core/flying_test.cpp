@@ -142,6 +142,23 @@ TEST(Flying, SaysWhyItIsDone) {
   EXPECT_TRUE(refuses([&] { engine.goals(kDownstairs, sensor, options); }, "mask"));
 }
 
+// One scan by OctoMap leaves its free voxels at 0.4, and its walls at 0.7.
+TEST(Flying, AFirstScanIsEnoughEvenForALidarThatShowsNoKnownAir) {
+  for (const int layers : {9, 1}) {
+    Volume seen(NAN);
+    seen.fill({-4, -2, 32, 18, 1 - layers / 2, layers}, 0.4F);
+    seen.fill({-5, -3, 1, 20, -4, 11}, 0.7F);
+    Engine engine(seen.octree());
+    const Pose robot{2.1, 1.5, 0.3};
+    const Goal goal = engine.goals(robot).goals.at(0);
+    EXPECT_GT(goal.distance, 0.5);
+    EXPECT_TRUE(layers > 1 || (goal.pose.z == robot.z && goal.distance < 1.2))
+        << "only a short, level flight";
+    Explorer explorer;
+    EXPECT_TRUE(explorer.step(engine, robot, 0) && explorer.goals().goals.at(0).distance >= 1);
+  }
+}
+
 TEST(Flying, SeesAWholeHouseAndStops) {
   Volume truth = house(5);
   Volume seen(NAN);

@@ -58,8 +58,9 @@ bool Step::retrace_the_trail() {
   // Noise only narrows a way. At a door that has closed, the robot waits where it can see that open.
   way.insert(way.begin(), robot_);
   const Path route = route_through(planner_.lattice(), way);
+  const Cell kept_out_here = roadmap.map().cells().at(cell_at(robot_)) & kKeptOut;
   auto end = std::find_if(route.begin() + 1, route.end(), [&](const Pose& pose) {
-    return is_occupied(roadmap.map().cells().at(cell_at(pose)));
+    return is_obstacle(roadmap.map().cells().at(cell_at(pose)) & ~kept_out_here);
   });
   if (end != route.end())
     while (end - 1 != route.begin() && !roadmap.space().has(kSpare, cell_at(end[-1]))) --end;
