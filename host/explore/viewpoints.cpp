@@ -93,7 +93,7 @@ std::vector<Viewpoint> choose_viewpoints(const Roadmap& roadmap, const GainMap& 
 }
 
 void leave_crumbs(const Roadmap& roadmap, const Dijkstra& paths, std::vector<Viewpoint>& viewpoints) {
-  constexpr double kMostLeft = 0.03;  // of the space that is reached
+  constexpr double kMostLeft = 0.02;  // of the space that is reached
   const int dimensions = roadmap.lattice().dimensions();
   double may_leave = kMostLeft * double(roadmap.cells_in(paths.found())) *
                          std::pow(roadmap.lattice().resolution(), dimensions) -

@@ -1,6 +1,6 @@
-// All that a planner sees of an engine.
+// All that a query sees of an engine.
 //
-// To add a planner, declare its call in <fsmi/engine.hpp>, and define that in this folder on top of scorer().
+// To add a query, declare its call in <fsmi/engine.hpp>, and define that in this folder on top of scorer().
 #pragma once
 
 #include <memory>
@@ -33,13 +33,13 @@ class Scorer {
   virtual ~Scorer() = default;
 
   virtual const Map& map() const = 0;
-  /// The engine's threads. Work that a planner does itself is reported to them too.
+  /// The engine's threads. Work that a query does itself is reported to them too.
   virtual Workers& workers() = 0;
   virtual std::size_t beams_of(const Sensor& sensor) = 0;
 
-  /// A planner keeps this while it works, so that the progress callback is called.
+  /// A query keeps this while it works, so that the progress callback is called.
   [[nodiscard]] CancelScope watch() { return workers().watch(); }
-  /// These enclose a planner's work, which is about `beams` beams. `finish` gives the back end that did it.
+  /// These enclose a query's work, which is about `beams` beams. `finish` gives the back end that did it.
   virtual void begin(double beams) = 0;
   virtual Backend finish() = 0;
 
@@ -58,7 +58,7 @@ class Scorer {
   /// A part of `window` outside which a sensor in any cell scores the same.
   virtual Box varying_part(const Sensor& sensor, const Box& window) = 0;
 
-  /// The engine's one object of a planner's own type: what that planner keeps from call to call.
+  /// The engine's one object of a query's own type: what that query keeps from call to call.
   template <class Memory>
   Memory& memory() {
     std::shared_ptr<void>& kept = memories_[typeid(Memory)];

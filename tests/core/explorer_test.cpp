@@ -201,7 +201,7 @@ TEST(Explorer, ARobotThatNeverMovesIsNotDone) {
 }
 
 TEST(Explorer, IsShutInByADoorThatClosesButNotByNoise) {
-  for (const int gap : {0, 3}) {
+  for (const int gap : {0, 3, 2}) {
     Driver driver;
     bool has_closed = false;
     const auto map_at = [&](const Pose& robot) {
@@ -209,6 +209,9 @@ TEST(Explorer, IsShutInByADoorThatClosesButNotByNoise) {
       Grid grid = hall(has_closed ? 0 : 1.5, robot.x > 10.5 ? 0 : 1.5);
       for (int y = 0; y < 30 && has_closed && driver.seconds < 100; ++y)
         if (std::abs(y - 14) >= gap - 1) grid.set({35, y, 1, 1}, std::vector<float>{1});
+      // With a speck on the trail itself.
+      if (gap == 2 && has_closed && driver.seconds < 100)
+        grid.set({35, 12, 1, 6}, std::vector<float>{0, 0, 1, 1, 0, 0});
       return grid;
     };
     driver.drive(100, map_at, kAnywhere);

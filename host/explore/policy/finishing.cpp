@@ -5,8 +5,7 @@
 namespace fsmi::detail {
 
 bool Step::try_dropped_goals_again() {
-  memory_.most_reached =
-      std::max(memory_.most_reached, double(planner_.roadmap().cells_in(planner_.paths().found())));
+  if (has_been_in_vain() && memory_.setbacks.has_tried_again()) return false;
   if (!memory_.setbacks.try_again(planner_, memory_.most_reached, memory_.marks)) return false;
   memory_.setbacks.mark_barriers(planner_, memory_.trail.poses(), memory_.marks);
   catch_up();
@@ -59,9 +58,21 @@ bool Step::retrace_the_trail() {
   way.insert(way.begin(), robot_);
   const Path route = route_through(planner_.lattice(), way);
   const Cell kept_out_here = roadmap.map().cells().at(cell_at(robot_)) & kKeptOut;
-  auto end = std::find_if(route.begin() + 1, route.end(), [&](const Pose& pose) {
-    return is_obstacle(roadmap.map().cells().at(cell_at(pose)) & ~kept_out_here);
-  });
+  const auto is_closed = [&](const Pose& pose) {
+    const auto is_wall = [&](const CellIndex& cell) {
+      return is_obstacle(roadmap.map().cells().at(cell) & ~kept_out_here);
+    };
+    if (!is_wall(cell_at(pose)) || map_.dimensions() == 3) return is_wall(cell_at(pose));
+    // A door is as wide as the robot, and a speck of noise is not. A robot that is hemmed in has nothing to
+    // wait for.
+    const int cells = int(planner_.lattice().cells_in(planner_.options().radius));
+    int walls = 0;
+    for_each_cell(grown_in(2, box_of(cell_at(pose)), std::min(cells, 100)),
+                  [&](const CellIndex& cell) { walls += int{is_wall(cell)}; });
+    return walls > 2 * cells && planner_.has_start() &&
+           !roadmap.is_in_pocket(planner_.paths().found().front());
+  };
+  auto end = std::find_if(route.begin() + 1, route.end(), is_closed);
   if (end != route.end())
     while (end - 1 != route.begin() && !roadmap.space().has(kSpare, cell_at(end[-1]))) --end;
   memory_.trouble = "the robot is shut in: the way that it came is blocked";

@@ -122,8 +122,8 @@ void Step::learn_from(const Target& last, Verdict verdict) {
     // To a stage the navigator goes straight, whatever the route.
     if (was_stopped)
       setbacks.put_up_barrier(planner_, is_stage(last) ? Path{last.goal.pose} : last.goal.route);
-    if (!was_stopped || !setbacks.is_persistent(planner_) || last.goal.worth < kNotable ||
-        last.has_come_back || last.goal.distance < lengths_.same_place ||
+    if (!was_stopped || has_been_in_vain() || !setbacks.is_persistent(planner_) ||
+        last.goal.worth < kNotable || last.has_come_back || last.goal.distance < lengths_.same_place ||
         memory_.failures_in_place >= kMostFailuresInPlace)
       setbacks.drop(planner_, goal, last.frontier, memory_.marks);
   } else if (last.purpose == Purpose::backing_off) {

@@ -41,8 +41,9 @@ struct Memory {
   MapClock clock;
   std::optional<Lattice> lattice;  ///< that the marks are in
   Marks marks{2, 0};
-  double most_reached = 0;    ///< cells
-  int failures_in_place = 0;  ///< in a row, for which the robot did not move at all
+  std::optional<double> last_growth;  ///< of the space that is reached, in seconds
+  double most_reached = 0;            ///< cells
+  int failures_in_place = 0;          ///< in a row, for which the robot did not move at all
   Path backed_off_from;
   Path vain_clearings;
   Pose finished_at;

@@ -42,6 +42,7 @@ class Setbacks {
   /// barriers shrink to what is sure; the second time, they go until one is met again. After that it takes
   /// more floor than was reached before.
   bool try_again(const Planner& planner, double reached_cells, Marks& marks);
+  bool has_tried_again() const { return tries_ > 0; }
   /// Lets everything back in, however often that has been tried.
   void start_afresh(bool with_new_tries, Marks& marks);
   /// The dropped goals that have not been let back in.

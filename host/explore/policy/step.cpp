@@ -47,6 +47,12 @@ bool Step::is_still_done() const {
          distance(robot_, memory_.finished_at) < lengths_.arrival;
 }
 
+// Feeling along glass can go on for a very long time, and so has a limit.
+bool Step::has_been_in_vain() const {
+  constexpr double kLongestInVain = 480;  // seconds
+  return seconds_ - memory_.last_growth.value_or(seconds_) > std::max(kLongestInVain, 10 * policy_.patience);
+}
+
 // A first pose with nothing known around it is probably in the wrong frame.
 bool Step::is_near_the_known() const {
   const CellIndex own = map_.cell_at(robot_);
@@ -71,6 +77,11 @@ void Step::take_in_the_map() {
     memory_.trail.mark(map_.grid(), planner_, robot_, memory_.marks);
   catch_up();
   if (is_first_) planner_.require_standing_room();
+  const auto reached = double(planner_.roadmap().cells_in(planner_.paths().found()));
+  if (reached > 1.005 * memory_.most_reached || !memory_.last_growth || seconds_ < *memory_.last_growth) {
+    memory_.most_reached = std::max(memory_.most_reached, reached);
+    memory_.last_growth = seconds_;
+  }
   if (planner_.roadmap().map().is_new()) {
     memory_.clock.note_new_map(seconds_);
     memory_.trail.note_new_map(map_.bounds());

@@ -30,6 +30,7 @@ class Step {
 
   // step.cpp
   bool is_still_done() const;
+  bool has_been_in_vain() const;
   bool is_near_the_known() const;
   void take_in_the_map();
   void send(Purpose purpose, const Goal& goal, Scope scope = Scope::region, Path waypoints = {});
