@@ -99,7 +99,8 @@ Box with_poses_and_region(const Map& map, const Box& explored, const std::vector
 std::optional<ScoredPose> best_to_show(const Map& map, const Heatmap& heatmap,
                                        const PictureOptions& options) {
   if (map.dimensions() == 3 && !options.reachable) return best_free_pose(map, heatmap);
-  return best_reachable_pose(map, heatmap, options.reachable ? *options.reachable : Reachable(map));
+  return best_reachable_pose(map, heatmap,
+                             options.reachable ? *options.reachable : Reachable(map, {}, options.zones));
 }
 
 Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& yaws,

@@ -157,7 +157,8 @@ std::optional<ScoredPose> best_reachable_pose(const Map& map, const Heatmap& hea
       return component.has(room, component.lattice().from_map(cell));
     });
   };
-  const std::optional<ScoredPose> best = best_with(detail::kFits);
+  const std::optional<ScoredPose> best =
+      component.rules().for_goals ? best_with(detail::kFits) : std::nullopt;
   return best ? best : best_with(detail::kPassable);
 }
 

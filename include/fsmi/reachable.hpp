@@ -64,8 +64,8 @@ class Reachable {
   std::shared_ptr<const detail::Component> component_;
 };
 
-/// The highest value among the cells that are reached, if the heat map has any. Cells where the robot's whole
-/// body is in known free space come first.
+/// The highest value among the cells that are reached, if the heat map has any. By the stricter rules, cells
+/// where the robot's whole body is in known free space come first.
 std::optional<ScoredPose> best_reachable_pose(const Map& map, const Heatmap& heatmap,
                                               const Reachable& reachable);
 

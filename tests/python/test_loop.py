@@ -69,8 +69,10 @@ def test_reachable_and_blocked():
     clear, blocked = fsmi.blocked_at(ROOM, [reachable.route_to([2, 1.3]), [[1, 1], [1, 9]]], radius=0.1)
     assert clear is None and blocked == pytest.approx([1.05, 1.75])
     heatmap = fsmi.Engine(ROOM).live_heatmap()
+    assert heatmap.best_reachable_pose(reachable).mi == heatmap.values[reachable.cells].max()
     # In the last column, the robot's body would reach into the unknown.
-    assert heatmap.best_reachable_pose(reachable).mi == heatmap.values[:, :21][reachable.cells[:, :21]].max()
+    strict = fsmi.Reachable(ROOM, [1.05, 1.05], goal_options=fsmi.GoalOptions(radius=0.1))
+    assert heatmap.best_reachable_pose(strict).mi == heatmap.values[:, :21][strict.cells[:, :21]].max()
 
 
 def test_cells_and_single_poses():

@@ -11,7 +11,7 @@ from . import _core
 from ._arrays import Doubles, Floats, Indices, Ints, own_poses
 from ._maps import wrap
 from ._reachable import Reachable
-from ._settings import Box
+from ._settings import GoalOptions, Box
 
 
 class ScoredPoses(NamedTuple):
@@ -91,9 +91,9 @@ class Heatmap:
         return scored(self._heatmap.best(map), map.dimensions())
 
     def best_reachable_pose(self, reachable: Reachable | None = None) -> ScoredPoses:
-        """The best of the cells that are reached, by default the largest region's. One pose, or none."""
+        """The best of the cells that are reached, by default the largest region's where the robot fits; or none."""
         map = self._engine.map()
-        reached = (reachable or Reachable(wrap(map)))._reachable
+        reached = (reachable or Reachable(wrap(map), goal_options=GoalOptions()))._reachable
         return scored(self._heatmap.best_reachable(map, reached), map.dimensions())
 
     def save(self, path: str | os.PathLike[str], reachable: Reachable | None = None) -> None:
