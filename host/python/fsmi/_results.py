@@ -11,7 +11,7 @@ from . import _core
 from ._arrays import Doubles, Floats, Indices, Ints, own_poses
 from ._maps import wrap
 from ._reachable import Reachable
-from ._settings import GoalOptions, Box
+from ._settings import Box, GoalOptions
 
 
 class ScoredPoses(NamedTuple):
