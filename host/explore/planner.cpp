@@ -243,7 +243,7 @@ std::optional<Goal> Planner::take_off(double least, const Preferences& preferenc
 
 std::optional<Goal> Planner::look_round(const Preferences& preferences) {
   if (is_full_circle(sensor_) || (preferences.is_excluded && preferences.is_excluded(robot_))) return {};
-  Goal turn = goal_along(route_through(lattice(), {robot_}), Scope::region, preferences.turning);
+  Goal turn = goal_in_place(preferences.turning);
   if (views().worth_facing(turn.pose) < options().done_below ||
       turn_between(robot_.yaw, turn.pose.yaw) < kFacing)
     return {};
@@ -259,6 +259,10 @@ Goal Planner::goal_along(Path route, Scope scope, double turning) {
   return {pose, own.mi_at(pose), own.worth_at({pose})[0], lattice().length_of(route), std::move(route)};
 }
 
+Goal Planner::goal_in_place(double turning) {
+  return goal_along(route_through(lattice(), {robot_}), Scope::region, turning);
+}
+
 Goals Planner::why_no_goal(const Preferences& preferences) {
   const GoalOptions& given = options();
   if (!start_) {
@@ -267,7 +271,7 @@ Goals Planner::why_no_goal(const Preferences& preferences) {
               Outcome::unreachable,
               text("the tree is flat, so a sphere of radius ", given.radius,
                    " m fits nowhere; for a robot on the ground, give a 2D grid")};
-    return {{goal_along(route_through(lattice(), {robot_}), Scope::region)},
+    return {{goal_in_place()},
             Outcome::shut_in,
             text("the robot is shut in: no known free space near it has room for a radius of ", given.radius,
                  " m")};
@@ -287,9 +291,7 @@ Goals Planner::why_no_goal(const Preferences& preferences) {
     const std::string reason =
         text("all that is still worth seeing is out of reach for a robot of radius ", given.radius, " m");
     if (!roadmap_.is_in_pocket(roadmap_.vertex_at(*start_))) return {{}, Outcome::unreachable, reason};
-    return {{goal_along(route_through(lattice(), {robot_}), Scope::region)},
-            Outcome::shut_in,
-            "the robot is shut in: " + reason};
+    return {{goal_in_place()}, Outcome::shut_in, "the robot is shut in: " + reason};
   }
   const double best = best_of(paths_.found(), Search::everywhere);
   return {{},

@@ -87,6 +87,7 @@ class Planner {
 
   /// With the route that is given, and the heading that is best at its end.
   Goal goal_along(Path route, Scope scope, double turning = 0);
+  Goal goal_in_place(double turning = 0);
   /// For when `plan` has found nothing.
   Goals why_no_goal(const Preferences& preferences = {});
 

@@ -29,8 +29,7 @@ void Step::go_to_a_view() {
 
 bool Step::go_beyond_the_known(double most) {
   if (map_.dimensions() == 3) return false;
-  const std::optional<Candidate> place =
-      planner_.straight_ahead(std::max(least_distance_, lengths_.same_place), most, preferences_);
+  const std::optional<Candidate> place = planner_.straight_ahead(shortest_move(), most, preferences_);
   if (place)
     send(Purpose::beyond_the_known,
          planner_.goal_along(route_through(planner_.lattice(), {robot_, place->pose}), place->scope),
@@ -83,7 +82,7 @@ Preferences Step::far_enough() const {
 // back the way that it came.
 void Step::back_away() {
   if (!memory_.setbacks.is_feeling_its_way(planner_)) return;
-  const double least = std::max(least_distance_, lengths_.same_place);
+  const double least = shortest_move();
   const Pose behind = memory_.trail
                           .way_back(planner_.lattice(), robot_,
                                     [&](const Pose& pose) { return distance(robot_, pose) >= least; })
@@ -95,7 +94,7 @@ void Step::back_away() {
 // The nearest place with room to spare that is well away from the robot, and from another pose.
 std::optional<Goal> Step::easy_goal(const Pose& other) {
   const Roadmap& roadmap = planner_.roadmap();
-  const double least = std::max(least_distance_, lengths_.same_place) + lengths_.arrival;
+  const double least = shortest_move() + lengths_.arrival;
   for (const int vertex : planner_.paths().found()) {
     const Pose pose = roadmap.pose_of(vertex);
     if ((roadmap[vertex].room & kSpare) != 0 &&

@@ -34,10 +34,7 @@ void Step::finish() {
   if (policy_.return_to_start) go_home();
 }
 
-void Step::stay() {
-  send(Purpose::way_out, planner_.goal_along(route_through(planner_.lattice(), {robot_}), Scope::region),
-       Scope::region, {robot_});
-}
+void Step::stay() { send(Purpose::way_out, planner_.goal_in_place(), Scope::region, {robot_}); }
 
 // If the robot has been cut off from its start, and there is more to see on that side.
 bool Step::retrace_the_trail() {
@@ -51,8 +48,7 @@ bool Step::retrace_the_trail() {
   if (*std::max_element(worth.begin(), worth.end()) < kNotable) return false;
   const auto cell_at = [&](const Pose& pose) { return planner_.lattice().cell_at(pose); };
   Path way = memory_.trail.way_back(planner_.lattice(), robot_, [&](const Pose& pose) {
-    return outside.has_found(roadmap.vertex_at(cell_at(pose))) &&
-           distance(robot_, pose) >= std::max(least_distance_, lengths_.same_place);
+    return outside.has_found(roadmap.vertex_at(cell_at(pose))) && distance(robot_, pose) >= shortest_move();
   });
   // Noise only narrows a way. At a door that has closed, the robot waits where it can see that open.
   way.insert(way.begin(), robot_);

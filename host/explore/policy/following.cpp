@@ -108,6 +108,7 @@ void Step::learn_from(const Target& last, Verdict verdict) {
   if (verdict == Verdict::outdated || (verdict == Verdict::reached && is_stage(last))) return;
   Setbacks& setbacks = memory_.setbacks;
   const Pose& goal = last.destination;
+  const bool was_stopped = verdict == Verdict::failed && last.progress.seconds_in_place() >= kRestSeconds;
   if (verdict == Verdict::failed && !last.progress.has_left()) ++memory_.failures_in_place;
   if (last.purpose == Purpose::home) {
     memory_.failures_to_return += verdict == Verdict::failed ? 1 : 2;
@@ -118,7 +119,6 @@ void Step::learn_from(const Target& last, Verdict verdict) {
   } else if (last.purpose == Purpose::clearing) {
     if (verdict == Verdict::failed || part_unknown(last) == 1) memory_.vain_clearings.push_back(goal);
   } else if (verdict == Verdict::failed) {
-    const bool was_stopped = last.progress.seconds_in_place() >= kRestSeconds;
     // To a stage the navigator goes straight, whatever the route.
     if (was_stopped)
       setbacks.put_up_barrier(planner_, is_stage(last) ? Path{last.goal.pose} : last.goal.route);
@@ -147,9 +147,7 @@ void Step::learn_from(const Target& last, Verdict verdict) {
   }
   if (verdict == Verdict::failed) setbacks.mark_barriers(planner_, memory_.trail.poses(), memory_.marks);
   catch_up();
-  if (verdict == Verdict::failed && last.purpose == Purpose::view &&
-      last.progress.seconds_in_place() >= kRestSeconds)
-    back_away();
+  if (was_stopped && last.purpose == Purpose::view) back_away();
 }
 
 void Step::note_turning_away(const Target& last) {

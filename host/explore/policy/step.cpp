@@ -103,7 +103,7 @@ void Step::send(Purpose purpose, const Goal& goal, Scope scope, Path waypoints) 
 // A navigator plans its own way, so it is led round a barrier in stages that leave it no shortcut.
 Goal Step::first_stage_of(Goal goal) const {
   const Lattice& lattice = planner_.lattice();
-  const double least = std::max(least_distance_, lengths_.same_place);
+  const double least = shortest_move();
   std::size_t end = goal.route.size();
   for (double metres = goal.distance; end > 1;
        --end, metres -= distance(goal.route[end - 1], goal.route[end])) {

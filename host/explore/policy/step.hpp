@@ -26,6 +26,8 @@ class Step {
  private:
   double distance(const Pose& a, const Pose& b) const { return planner_.lattice().distance(a, b); }
   bool is_stage(const Target& target) const { return distance(target.goal.pose, target.destination) > 0; }
+  /// The least that makes the mapper scan, and that a navigator does not take for an arrival.
+  double shortest_move() const { return std::max(least_distance_, lengths_.same_place); }
   void catch_up() { planner_.follow(map_, memory_.marks, robot_); }
 
   // step.cpp
