@@ -56,6 +56,13 @@ void Explorer::failed() {
   state_->memory.report = state_->memory.target ? detail::Report::failed : detail::Report::none;
 }
 
+const GoalOptions& Explorer::options() const { return state_->options; }
+
+void Explorer::set_options(GoalOptions options) {
+  state_->options = std::move(options);
+  state_->planner.reset();
+}
+
 const Goals& Explorer::goals() const { return state_->memory.goals; }
 
 const std::vector<Pose>& Explorer::dropped() const { return state_->memory.setbacks.dropped(); }

@@ -164,6 +164,8 @@ void bind_goals(nb::module_& module) {
            [](Explorer& self, SharedEngine& engine, const PoseArray& robot, double seconds) {
              return engine.use([&](Engine& own) { return self.step(own, to_poses(robot).at(0), seconds); });
            })
+      .def("set_options",
+           [](Explorer& self, nb::handle options) { self.set_options(to_goal_options(options)); })
       .def("goals", [](const Explorer& self) { return self.goals(); })
       .def("dropped", [](const Explorer& self) { return from_poses(self.dropped()); })
       .def("trail", [](const Explorer& self) { return from_poses(self.trail()); })

@@ -40,6 +40,11 @@ class Explorer {
   void reached();
   void failed();
 
+  const GoalOptions& options() const;
+  /// For the next step, as when another robot has a new goal to avoid. All that the explorer has learnt
+  /// stays, and so does its goal, unless the options rule that out. That step takes as long as a first one.
+  void set_options(GoalOptions options);
+
   /// As of the last step.
   const Goals& goals() const;
   /// The goals that it has given up at any time, oldest first.

@@ -56,6 +56,26 @@ TEST(Explorer, StaysWithItsGoalWhenAnotherBecomesNearer) {
   EXPECT_GT(explorer.goals().goals.at(1).pose.x, 11);
 }
 
+TEST(Explorer, KeepsItsGoalUnlessNewOptionsRuleThatOut) {
+  GoalOptions avoiding;
+  avoiding.avoid = {{0.5, 1.5}};
+  GoalOptions kept_out;
+  kept_out.keepout.zones = {{{2, 0}, {3, 3}}};
+  for (const GoalOptions& options : {avoiding, kept_out}) {
+    Engine engine(hall(1.5, 1.5));
+    Explorer explorer;
+    explorer.step(engine, kLeftOfMiddle, 0);
+    explorer.set_options({2});
+    EXPECT_FALSE(explorer.step(engine, {4.5, 1.5}, 1));
+    EXPECT_EQ(explorer.goals().goals.size(), explorer.options().count);
+    explorer.set_options(options);
+    EXPECT_TRUE(explorer.step(engine, {4.5, 1.5}, 2));
+    EXPECT_GT(goal_of(explorer).pose.x, 11);
+    EXPECT_EQ(explorer.trail().front().x, kLeftOfMiddle.x);
+    EXPECT_TRUE(explorer.dropped().empty());
+  }
+}
+
 TEST(Explorer, ActsOnTheNavigatorsReportsAtOnce) {
   for (const bool has_failed : {false, true}) {
     Engine engine(hall(1.5, 1.5));

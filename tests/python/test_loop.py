@@ -51,6 +51,18 @@ def test_an_explorer_gives_up_on_a_robot_that_does_not_move():
     assert (explorer.goals.outcome, explorer.goals.done) == ("shut_in", False)
 
 
+def test_an_explorer_takes_new_options():
+    engine, explorer = fsmi.Engine(ROOM), fsmi.Explorer(range=3)
+    explorer.step(engine, [0.8, 1], 0)
+    explorer.set_options(avoid=explorer.goals[0].pose)
+    explorer.set_options(avoid_radius=5)
+    assert explorer.step(engine, [0.8, 1], 1) and explorer.goals.outcome == "avoided"
+    explorer.set_options(avoid=[])
+    assert explorer.step(engine, [0.8, 1], 2) and explorer.goals.outcome == "exploring"
+    with pytest.raises(TypeError, match="range"):
+        explorer.set_options(range=4)
+
+
 def test_an_explorer_returns_to_its_start():
     engine, explorer = fsmi.Engine(ROOM), fsmi.Explorer(return_to_start=True, turn_cost=2)
     explorer.step(engine, [0.8, 1], 0)

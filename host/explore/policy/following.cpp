@@ -72,6 +72,8 @@ Verdict Step::judge(Target& target) {
 
   const bool is_view = target.purpose == Purpose::view || target.purpose == Purpose::beyond_the_known;
   Views& views = planner_.views(target.scope);
+  if (is_view && views.map().is_avoided(planner_.lattice().place_of(target.destination)))
+    return Verdict::outdated;
   const double worth = views.worth_at({target.destination})[0];
   const bool is_used_up = is_view && (worth < planner_.options().done_below ||
                                       views.worth_facing(target.destination) < kUsedUp * target.first_worth);

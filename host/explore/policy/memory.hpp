@@ -39,6 +39,7 @@ struct Memory {
   Trail trail;
   Setbacks setbacks;
   MapClock clock;
+  std::optional<Map> map;          ///< of the last step
   std::optional<Lattice> lattice;  ///< that the marks are in
   Marks marks{2, 0};
   std::optional<double> last_growth;  ///< of the space that is reached, in seconds

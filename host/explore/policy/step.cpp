@@ -3,6 +3,8 @@
 
 #include <utility>
 
+#include "map/changes.hpp"
+
 namespace fsmi::detail {
 
 Step::Step(Memory& memory, Planner& planner, const ExplorerOptions& policy, const Map& map, const Pose& robot,
@@ -82,7 +84,9 @@ void Step::take_in_the_map() {
     memory_.most_reached = std::max(memory_.most_reached, reached);
     memory_.last_growth = seconds_;
   }
-  if (planner_.roadmap().map().is_new()) {
+  // To a new planner every map is new.
+  const std::optional<Map> last = std::exchange(memory_.map, map_);
+  if (planner_.roadmap().map().is_new() && !(last && are_copies(*last, map_))) {
     memory_.clock.note_new_map(seconds_);
     memory_.trail.note_new_map(map_.bounds());
   }

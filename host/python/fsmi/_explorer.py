@@ -12,7 +12,7 @@ from ._arrays import Doubles
 from ._engine import Engine
 from ._goal_settings import check_mask, take_goal_settings
 from ._goals import Goals
-from ._settings import Sensor
+from ._settings import GoalOptions, Sensor, take_all
 
 
 class Explorer:
@@ -39,28 +39,44 @@ class Explorer:
     ) -> None:
         self._given = (sensor, settings)
         self._policy = (patience, min_goal_distance, turn_cost, bool(return_to_start))
-        self._begin(2)
+        self._sensor, self._options = take_goal_settings(sensor, dict(settings), 2)
+        self._explorer = _core.Explorer(self._sensor, self._options, *self._policy)
+        self._dimensions = 2
+        self._has_new_options = False
+        self._goals: Goals | None = None
         self._lock = threading.RLock()
 
-    def _begin(self, dimensions: int) -> None:
+    def _take_options(self, dimensions: int) -> None:
         """What an array of three columns means depends on the kind of map."""
         sensor, settings = self._given
-        self._dimensions = dimensions
         self._sensor, self._options = take_goal_settings(sensor, dict(settings), dimensions)
-        self._explorer = _core.Explorer(self._sensor, self._options, *self._policy)
-        self._goals: Goals | None = None
+        if dimensions == self._dimensions:
+            self._explorer.set_options(self._options)
+        else:
+            self._explorer = _core.Explorer(self._sensor, self._options, *self._policy)
+        self._dimensions, self._has_new_options = dimensions, False
 
     def step(self, engine: Engine, robot: ArrayLike, seconds: float) -> bool:
         """Call it about once a second, on any clock. True if the robot needs a new goal, or to stop as it is done."""
         map = engine._engine.map()
         pose = _arrays.one_pose(robot, map.dimensions(), "robot")
         with self._lock:
-            if map.dimensions() != self._dimensions:
-                self._begin(map.dimensions())
+            if self._has_new_options or map.dimensions() != self._dimensions:
+                self._take_options(map.dimensions())
             check_mask(self._options, map)
             changed = self._explorer.step(engine._engine, pose, seconds)
             self._goals = Goals(self._explorer.goals(), map, pose, self._sensor, self._options)
         return changed
+
+    def set_options(self, **options: Any) -> None:
+        """Changes these fields of GoalOptions from the next step on, such as `avoid` or `keepout`.
+
+        All that the explorer has learnt stays, and so does its goal, unless the options rule that out.
+        """
+        take_all(GoalOptions, None, dict(options))
+        with self._lock:
+            self._given = (self._given[0], self._given[1] | options)
+            self._has_new_options = True
 
     def reached(self) -> None:
         """The navigator has reached the current goal. Without such reports, the explorer goes by the pose."""
