@@ -32,7 +32,7 @@ file(GLOB agreement_tests CONFIGURE_DEPENDS agreement/*_test.cpp)
 fsmi_test_objects(agreement_suite ${agreement_tests})
 
 file(GLOB core_tests CONFIGURE_DEPENDS core/*.cpp)
-fsmi_test(core ${core_tests} LINK fsmi)
+fsmi_test(core ${core_tests} ../host/ros/executive.cpp LINK fsmi)
 if(FSMI_IO)
   fsmi_find_octomap()
   file(GLOB file_tests CONFIGURE_DEPENDS files/*.cpp)
