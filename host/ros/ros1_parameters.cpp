@@ -1,5 +1,8 @@
 #include "ros1_parameters.hpp"
 
+#include <ros/names.h>
+#include <ros/this_node.h>
+
 #include <sstream>
 
 namespace fsmi::ros1 {
@@ -56,15 +59,30 @@ Parameters::Parameters(const ros::NodeHandle& own) {
                                     {"avoid_radius", &goals.avoid_radius},
                                     {"done_below", &goals.done_below},
                                     {"spacing", &spacing},
-                                    {"patience", &patience},
-                                    {"period", &period}})
+                                    {"patience", &policy.patience},
+                                    {"period", &executive.period},
+                                    {"transform_timeout", &transform_timeout}})
     read(own, name, *value);
+  for (const auto& [name, value] : {std::pair{"outside", &levels.outside},
+                                    {"min_goal_distance", &policy.min_goal_distance},
+                                    {"turn_cost", &policy.turn_cost}})
+    if (own.hasParam(name)) read(own, name, value->emplace());
   read(own, "beams", sensor.beams);
   read(own, "threads", options.threads);
   read(own, "viewpoints", viewpoints);
   read(own, "paused", paused);
   read(own, "base_frame", base_frame);
-  if (own.hasParam("outside")) read(own, "outside", levels.outside.emplace());
+  read(own, "return_to_start", policy.return_to_start);
+  // Whoever remaps the goals wants them there, and not at the navigator behind their back.
+  if (ros::names::resolve(kGoalTopic) == ros::names::resolve(kGoalTopic, false)) action_name = "move_base";
+  read(own, "action_name", action_name);
+  if (std::string fault; !ros::names::validate(action_name, fault))
+    throw InvalidInput("action_name: " + fault);
+  int goal_count = int(executive.goal_count);
+  read(own, "goal_count", goal_count);
+  if (goal_count < 1) throw InvalidInput("goal_count must be at least 1");
+  executive.goal_count = goal_count;
+  executive.name = ros::this_node::getName();
   if (own.param<std::string>("truncation", "") != "auto") read(own, "truncation", model.truncation);
   read_word(own, "algorithm", {"approx", "uniform", "exact"}, model.algorithm);
   read_word(own, "no_return", {"clears", "ignored"}, model.no_return);
@@ -82,7 +100,7 @@ Parameters::Parameters(const ros::NodeHandle& own) {
   const std::vector<double> region = numbers(own, "region");
   if (region.size() % 2 != 0) throw InvalidInput("region must list x and y for each corner");
   for (std::size_t i = 0; i < region.size(); i += 2) goals.region.push_back({region[i], region[i + 1]});
-  if (!(period > 0)) throw InvalidInput("period must be a positive number of seconds");
+  if (!(transform_timeout > 0)) throw InvalidInput("transform_timeout must be a positive number of seconds");
 }
 
 }  // namespace fsmi::ros1
