@@ -23,7 +23,7 @@ MAY_INCLUDE: dict[str, set[str]] = {
     "host/picture": {"model", "map", "reach"},
     "host/io": {"model", "map"},
     "host/cli": set(),
-    "host/python": set(),
+    "host/python": {"ros"},
     "host/ros": set(),
 }
 

@@ -88,6 +88,7 @@ Model to_model(nb::handle model);
 Sensor to_sensor(nb::handle sensor);
 Levels to_levels(nb::handle levels);
 Options to_options(nb::handle options);
+GoalOptions to_goal_options(nb::handle options);
 Box to_box(const std::vector<int>& numbers);
 std::vector<Pose> to_poses(const PoseArray& poses);
 std::vector<Leaf> to_leaves(const Input<int, -1, 3>& corners, const Input<int, -1>& levels,
@@ -101,5 +102,6 @@ nb::object defaults();
 void bind_maps(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_goals(nb::module_& module);
+void bind_executive(nb::module_& module);
 
 }  // namespace fsmi::python

@@ -19,17 +19,6 @@ Keepout to_keepout(nb::handle items) {
   return keepout;
 }
 
-GoalOptions to_goal_options(nb::handle options) {
-  GoalOptions result{field<std::size_t>(options, "count"), field<double>(options, "radius"),
-                     to_poses(field<PoseArray>(options, "avoid")), field<double>(options, "avoid_radius")};
-  result.region = to_corners(field<PoseArray>(options, "region"));
-  if (!options.attr("mask").is_none())
-    result.mask = to_vector(field<Input<std::uint8_t, -1, -1>>(options, "mask"));
-  result.done_below = field<double>(options, "done_below");
-  result.keepout = to_keepout(options.attr("keepout"));
-  return result;
-}
-
 /// An array of one value for each pose.
 template <class T, class Value>
 nb::object for_each_pose(const PoseArray& poses, Value value_at) {
@@ -128,6 +117,17 @@ void save_goals(const Goals& goals, const Map& map, const PoseArray& robot, nb::
 }
 
 }  // namespace
+
+GoalOptions to_goal_options(nb::handle options) {
+  GoalOptions result{field<std::size_t>(options, "count"), field<double>(options, "radius"),
+                     to_poses(field<PoseArray>(options, "avoid")), field<double>(options, "avoid_radius")};
+  result.region = to_corners(field<PoseArray>(options, "region"));
+  if (!options.attr("mask").is_none())
+    result.mask = to_vector(field<Input<std::uint8_t, -1, -1>>(options, "mask"));
+  result.done_below = field<double>(options, "done_below");
+  result.keepout = to_keepout(options.attr("keepout"));
+  return result;
+}
 
 void bind_goals(nb::module_& module) {
   bind_reachable(module);

@@ -143,4 +143,5 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   bind_beams(module);
   bind_engine(module);
   bind_goals(module);
+  bind_executive(module);
 }
