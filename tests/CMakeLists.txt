@@ -61,6 +61,13 @@ fsmi_test(cpu_agreement agreement/cpu_variants.cpp LINK agreement_suite fsmi)
 fsmi_use_highway(cpu_agreement_test)
 fsmi_test(gpu_agreement agreement/gpu_variants.cpp LINK agreement_suite fsmi)
 
+if(TARGET robots)
+  add_executable(simulated_robot ros/simulated_robot.cpp)
+  fsmi_own_target(simulated_robot)
+  target_include_directories(simulated_robot PRIVATE ..)
+  target_link_libraries(simulated_robot PRIVATE robots simulation)
+endif()
+
 # The programs again, with a GPU that fails. The linker takes its few functions in place of the library's.
 foreach(program fsmi_cli fsmi_ros1_node)
   if(TARGET ${program} AND NOT BUILD_SHARED_LIBS)

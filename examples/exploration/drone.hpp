@@ -14,6 +14,8 @@ class Drone : public Robot {
   /// `noise` is that of a reading, in metres.
   Drone(Volume volume, const fsmi::Pose& start, const fsmi::Sensor& sensor, double noise);
 
+  const octomap::OcTree& tree() const { return tree_; }
+
   void go_to(const fsmi::Goal& goal, bool is_new) override;
   Report tick() override;
   WayToNearest ways(const fsmi::Map& map) const override;

@@ -8,25 +8,30 @@ import time
 from nav_msgs.msg import OccupancyGrid
 
 
-def start(stack, command):
-    process = stack.enter_context(subprocess.Popen(command))
+def start(stack, command, **options):
+    process = stack.enter_context(subprocess.Popen(command, **options))
     stack.callback(process.kill)
+    return process
 
 
 class Ros1:
-    def __init__(self, stack):
+    GOAL_TOPIC = "move_base_simple/goal"
+
+    def __init__(self, stack, name):
         import rospy
 
         self.rospy = rospy
-        start(stack, ["rosmaster", "--core"])
-        rospy.init_node("driver", argv=[], disable_signals=True)
+        if name == "driver":
+            start(stack, ["rosmaster", "--core"])
+        rospy.init_node(name, argv=[], disable_signals=True)
         stack.callback(rospy.signal_shutdown, "done")
 
     def publisher(self, kind, topic, latched):
         return self.rospy.Publisher(topic, kind, queue_size=100, latch=latched).publish
 
     def subscribe(self, kind, topic, callback, latched):
-        self.rospy.Subscriber(topic, kind, callback, tcp_nodelay=True)
+        """Returns the way to unsubscribe."""
+        return self.rospy.Subscriber(topic, kind, callback, tcp_nodelay=True).unregister
 
     def spin(self, seconds):
         time.sleep(seconds)
@@ -34,9 +39,15 @@ class Ros1:
     def time(self, seconds):
         return self.rospy.Time.from_sec(seconds)
 
+    def arguments(self, namespace, parameters):
+        self.rospy.set_param("/use_sim_time", True)
+        return [f"__ns:=/{namespace}", *(f"_{name}:={value}" for name, value in parameters.items())]
+
 
 class Ros2:
-    def __init__(self, stack):
+    GOAL_TOPIC = "goal_pose"
+
+    def __init__(self, stack, name):
         import rclpy
         import rclpy.qos
         import rclpy.time
@@ -44,7 +55,7 @@ class Ros2:
         self.rclpy = rclpy
         rclpy.init()
         stack.callback(rclpy.shutdown)
-        self.node = rclpy.create_node("driver")
+        self.node = rclpy.create_node(name)
 
     def profile(self, latched):
         policy = self.rclpy.qos.DurabilityPolicy
@@ -54,7 +65,8 @@ class Ros2:
         return self.node.create_publisher(kind, topic, self.profile(latched)).publish
 
     def subscribe(self, kind, topic, callback, latched):
-        self.node.create_subscription(kind, topic, callback, self.profile(latched))
+        subscription = self.node.create_subscription(kind, topic, callback, self.profile(latched))
+        return lambda: self.node.destroy_subscription(subscription)
 
     def spin(self, seconds):
         self.rclpy.spin_once(self.node, timeout_sec=seconds)
@@ -62,15 +74,24 @@ class Ros2:
     def time(self, seconds):
         return self.rclpy.time.Time(seconds=seconds).to_msg()
 
+    def arguments(self, namespace, parameters):
+        pairs = (parameters | {"use_sim_time": True}).items()
+        return [
+            "--ros-args",
+            "-r",
+            f"__ns:=/{namespace}",
+            *(word for pair in pairs for word in ("-p", "{}:={}".format(*pair))),
+        ]
 
-def connect(version, stack):
+
+def connect(version, stack, name="driver"):
     running = [name for _, name in socket.if_nameindex()]
     assert running == ["lo"], f"this needs a namespace with only loopback, not {running}"
-    return (Ros1 if version == "1" else Ros2)(stack)
+    return (Ros1 if version == "1" else Ros2)(stack, name)
 
 
-def wait_for(ros, what, condition, meanwhile=lambda: None):
-    deadline = time.monotonic() + 60
+def wait_for(ros, what, condition, meanwhile=lambda: None, seconds=60):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         meanwhile()

@@ -1,6 +1,7 @@
 """The nodes against a real ROS 1 master and real rclpy, where nothing but loopback can be reached."""
 
 import importlib.util
+import itertools
 import json
 import os
 import sys
@@ -29,14 +30,43 @@ def node_command(version, **parameters):
     return [sys.executable, ROOT / "examples/ros/ros2_node.py", "--ros-args", *words]
 
 
-def isolated(*command, **options):
-    return run(*isolation(), *command, env=os.environ | LOCAL | {"ROS_HOME": str(Path.cwd())}, **options)
+def isolated(*command, env=None, **options):
+    return run(*isolation(), *command, env=os.environ | LOCAL | {"ROS_HOME": str(Path.cwd())} | (env or {}), **options)
 
 
-def drive(script, version, command=None, **parameters):
+def drive(script, version, command=None, env=None, **parameters):
     python = "/usr/bin/python3" if version == 1 else sys.executable
-    done = isolated(python, ROOT / "tests/ros" / script, version, *command or node_command(version, **parameters))
+    words = command or node_command(version, **parameters)
+    done = isolated(python, ROOT / "tests/ros" / script, version, *words, env=env)
     return done.stdout + done.stderr
+
+
+def with_interfaces():
+    """Without this, the ROS 2 node has no tf2_msgs, nav2_msgs or octomap_msgs."""
+    prefix = BUILD.parent / "interfaces"
+    folders = [str(folder) for folder in prefix.glob("lib/python*/site-packages")]
+    if not folders:
+        pytest.skip("`./run test ros` has not generated the ROS 2 interfaces")
+    first = {"PYTHONPATH": folders[0], "LD_LIBRARY_PATH": prefix / "lib"}
+    return {name: f"{folder}:{os.environ.get(name, '')}" for name, folder in first.items()}
+
+
+FOR_BOTH = [
+    "the_node_starts_first",
+    "the_node_starts_last",
+    "the_goal_is_canceled",
+    "a_keepout_mask_bars_the_way",
+    "two_robots_go_apart",
+    "the_heat_map_is_made_on_demand",
+]
+IN_3D = ["a_drone_explores_by_goals_and_binary_maps", "a_drone_explores_by_its_route_and_full_maps"]
+
+
+@pytest.mark.parametrize(("version", "name"), [*itertools.product([1, 2], FOR_BOTH), *itertools.product([2], IN_3D)])
+def test_scenario(version, name):
+    command = [word for word in node_command(version) if word != "--ros-args"]
+    log = drive("scenarios.py", version, [name, *command], with_interfaces() if version == 2 else None)
+    assert version == 1 or "Traceback" not in log  # the ROS 2 node has a thread that could end alone
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -135,7 +165,10 @@ def test_a_robot_explores_until_the_node_says_done(version, step):
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("range", -1), ("algorithm", "fast"), ("radius", "wide"), ("region", "1,2,3"), ("values", "costs")],
+    [
+        *[("range", -1), ("algorithm", "fast"), ("radius", "wide"), ("region", "1,2,3"), ("values", "costs")],
+        *[("goal_count", 0), ("transform_timeout", -1), ("action_name", "9lives"), ("turn_cost", -1), ("period", 0)],
+    ],
 )
 def test_a_bad_parameter_is_named_at_once(version, name, value):
     with_master = ["sh", "-c", 'rosmaster --core & "$@"; status=$?; kill -9 $!; exit $status', "sh"]
