@@ -15,21 +15,20 @@ GroundRobot::GroundRobot(World world, const fsmi::Pose& start, const Kind& kind)
       world_(std::move(world)),
       kind_(kind),
       mapper_(world_, Mapper::kVotesToSettle),
-      slam_(world_),
+      slam_(world_, kind.slam.value_or(SlamMapper::kSlamToolbox)),
       costmap_(world_) {
   scan();
 }
 
 void GroundRobot::scan() {
-  kind_.uses_slam ? slam_.scan(pose(), sensor()) : mapper_.scan(pose(), sensor(), kind_.blind_zone);
+  kind_.slam ? slam_.scan(pose(), sensor()) : mapper_.scan(pose(), sensor(), kind_.blind_zone);
   if (ticks_ % 2 == 0) costmap_.scan(pose(), sensor());
 }
 
 bool GroundRobot::update(fsmi::Engine& engine, double seconds) {
-  if (seconds < next_map_) return false;
-  engine.follow(kind_.uses_slam ? slam_.grid() : mapper_.grid());
-  next_map_ += kind_.uses_slam ? SlamMapper::kPeriod : 0;
-  return true;
+  const std::optional<fsmi::Grid> grid = kind_.slam ? slam_.publish(seconds) : mapper_.grid();
+  if (grid) engine.follow(*grid);
+  return grid.has_value();
 }
 
 void GroundRobot::go_to(const fsmi::Goal& goal, bool is_new) {

@@ -11,8 +11,9 @@ class GroundRobot : public Robot {
  public:
   struct Kind {
     fsmi::Sensor sensor;
-    double speed = 1;         ///< in metres a second
-    bool uses_slam = false;   ///< or else a mapper that takes every scan, and publishes at once
+    double speed = 1;  ///< in metres a second
+    std::optional<SlamMapper::Habits> slam =
+        {};                   ///< or else a mapper that takes every scan, and publishes at once
     double blind_zone = 0;    ///< in metres
     double abort_chance = 0;  ///< that the navigator gives a goal up for no good reason
   };
@@ -38,7 +39,6 @@ class GroundRobot : public Robot {
   Costmap costmap_;
   std::mt19937 random_;
   int ticks_ = 0;
-  double next_map_ = 0;  ///< in seconds
 
   std::optional<fsmi::Pose> goal_;
   fsmi::Path path_;                  ///< what is left of it, the end first

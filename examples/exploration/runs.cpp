@@ -19,7 +19,8 @@ std::vector<fsmi::Pose> starts_in(const fsmi::Map& truth, double room, int count
 
 // Every other start has range noise, a longer lidar for slam_toolbox, and a camera with a blind zone.
 void add_ground_runs(const std::string& name, const World& world, int count, std::vector<Run>& runs) {
-  // slam_toolbox drops the beams that hit nothing, so with a short lidar it cannot map the middle of a hall.
+  // Both SLAM mappers drop the beams that hit nothing, so with a short lidar they cannot map the middle of a
+  // hall.
   const bool is_open = fsmi::Reachable(world.truth(), {}, 2.8).cell_count() > 0;
   int number = 0;
   for (const fsmi::Pose& start : starts_in(world.truth(), 0.4, count, name)) {
@@ -30,11 +31,13 @@ void add_ground_runs(const std::string& name, const World& world, int count, std
         own.set_noise(noise);
         return std::make_unique<GroundRobot>(std::move(own), start, kind);
       };
-      runs.push_back({robot, name, number, make, kind.uses_slam ? SlamMapper::kPeriod : 0});
+      runs.push_back({robot, name, number, make, kind.slam ? SlamMapper::kPeriod : 0});
     };
     add("lidar", {{360, 2 * fsmi::kPi, 6}}, is_odd ? 0.03 : 0);
-    add("slam", {{360, 2 * fsmi::kPi, is_odd || is_open ? 12 : 3.5}, 0.4, true, 0, 0.03}, 0.01);
-    add("camera", {{120, fsmi::radians(87), 4}, 1, false, is_odd ? 1.2 : 0}, is_odd ? 0.03 : 0);
+    const fsmi::Sensor lidar{360, 2 * fsmi::kPi, is_odd || is_open ? 12 : 3.5};
+    add("slam", {lidar, 0.4, SlamMapper::kSlamToolbox, 0, 0.03}, 0.01);
+    add("gmapping", {lidar, 0.22, SlamMapper::kGmapping, 0, 0.03}, 0.01);
+    add("camera", {{120, fsmi::radians(87), 4}, 1, {}, is_odd ? 1.2 : 0}, is_odd ? 0.03 : 0);
     ++number;
   }
 }

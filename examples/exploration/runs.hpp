@@ -13,7 +13,7 @@ struct Run {
   bool is_reported = true;  ///< whether fsmi's explorer hears from the navigator
 };
 
-constexpr const char* kRobots[] = {"lidar", "slam", "camera", "drone_camera", "drone_lidar"};
+constexpr const char* kRobots[] = {"lidar", "slam", "gmapping", "camera", "drone_camera", "drone_lidar"};
 
 /// So many starts for each robot in each world that suits it: the finished `maps`, and `generated` worlds of
 /// each kind from that seed on.

@@ -1,16 +1,26 @@
 #include "slam_mapper.hpp"
 
+#include <utility>
+
 namespace {
 
 constexpr double kMapResolution = 0.05;
-constexpr double kTravelBetweenScans = 0.45;  // metres
 
 }  // namespace
 
+SlamMapper::SlamMapper(World& world, const Habits& habits) : world_(world), habits_(habits) {
+  if (habits.fits_its_box) return;
+  low_ = {-0.52, -0.52};
+  high_ = {world.info().width * world.info().resolution + 0.5,
+           world.info().height * world.info().resolution + 0.5};
+}
+
 void SlamMapper::scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor) {
   if (!scans_.empty() &&
-      std::hypot(pose.x - scans_.back().from.x, pose.y - scans_.back().from.y) < kTravelBetweenScans)
+      std::hypot(pose.x - scans_.back().from.x, pose.y - scans_.back().from.y) < habits_.travel &&
+      std::abs(std::remainder(pose.yaw - last_yaw_, 2 * fsmi::kPi)) < habits_.turn)
     return;
+  last_yaw_ = pose.yaw;
   Scan& scan = scans_.emplace_back(Scan{{pose.x, pose.y, 0.2}, {}});
   const auto take_in = [&](const fsmi::Vector3& place) {
     if (place.x < low_.x || place.y < low_.y) counted_ = 0;
@@ -45,6 +55,13 @@ void SlamMapper::count(const Scan& scan) {
   }
 }
 
+std::optional<fsmi::Grid> SlamMapper::publish(double seconds) {
+  const bool has_scanned = std::exchange(scans_before_, scans_.size()) < scans_.size();
+  if (seconds < next_map_ || !(has_scanned || habits_.publishes_at_rest)) return {};
+  next_map_ = seconds + kPeriod;
+  return grid();
+}
+
 fsmi::Grid SlamMapper::grid() {
   if (counted_ == 0) {
     const fsmi::GridInfo& world = world_.info();
@@ -59,8 +76,10 @@ fsmi::Grid SlamMapper::grid() {
   std::vector<std::int8_t> values(std::size_t(width) * height);
   for (int y = 0; y < height; ++y)
     std::transform(&counts_[y * stride_], &counts_[y * stride_] + width, &values[y * width],
-                   [](const Counts& cell) {
-                     return std::int8_t(cell.passes <= 2 ? -1 : 10 * cell.hits > cell.passes ? 100 : 0);
+                   [&](const Counts& cell) {
+                     return std::int8_t(cell.passes < habits_.passes_to_know              ? -1
+                                        : cell.hits > habits_.hits_for_wall * cell.passes ? 100
+                                                                                          : 0);
                    });
   return {{width, height, kMapResolution, {low_.x, low_.y}}, values};
 }

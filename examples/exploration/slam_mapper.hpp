@@ -2,16 +2,27 @@
 
 #include "world.hpp"
 
-/// Maps as slam_toolbox does, given true poses. It scans only after travel, drops the beams that hit nothing,
-/// counts the rest in each cell, and fits the map's box to the readings.
+/// Maps as slam_toolbox or gmapping does, given true poses. It scans only after travel, drops the beams that
+/// hit nothing, and counts the rest in each cell.
 class SlamMapper {
  public:
   static constexpr double kPeriod = 5;  ///< seconds between maps
 
-  explicit SlamMapper(World& world) : world_(world) {}
+  struct Habits {
+    double travel, turn;     ///< either of which makes it scan, in metres and radians
+    int passes_to_know;      ///< beams that must have crossed a cell
+    double hits_for_wall;    ///< the part of those that must have ended in it
+    bool fits_its_box;       ///< to the readings, or else it leaves a margin
+    bool publishes_at_rest;  ///< or else only after a scan
+  };
+  static constexpr Habits kSlamToolbox{0.45, HUGE_VAL, 3, 0.1, true, true};
+  static constexpr Habits kGmapping{1, 0.5, 1, 0.25, false, false};
+
+  SlamMapper(World& world, const Habits& habits);
 
   void scan(const fsmi::Pose& pose, const fsmi::Sensor& sensor);
-  fsmi::Grid grid();
+  /// The map, if one is due.
+  std::optional<fsmi::Grid> publish(double seconds);
 
  private:
   struct Scan {
@@ -24,8 +35,13 @@ class SlamMapper {
 
   fsmi::CellIndex cell_at(const fsmi::Vector3& place) const;
   void count(const Scan& scan);
+  fsmi::Grid grid();
 
   World& world_;
+  Habits habits_;
+  double last_yaw_ = 0;
+  double next_map_ = 0;           ///< in seconds
+  std::size_t scans_before_ = 0;  ///< the last call of `publish`
   std::vector<Scan> scans_;
   fsmi::Vector3 low_{HUGE_VAL, HUGE_VAL}, high_{-HUGE_VAL, -HUGE_VAL};
   std::size_t counted_ = 0;  ///< of the scans, since the origin last moved

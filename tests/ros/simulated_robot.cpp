@@ -54,8 +54,9 @@ std::unique_ptr<Robot> make_robot(bool flies) {
                                    fsmi::Sensor{150, 2 * fsmi::kPi, 6, 16, fsmi::radians(30)}, 0);
   World house(12, 8, 0.05, 1);
   house.set_noise(0.01);
-  return std::make_unique<GroundRobot>(house, World::start(),
-                                       GroundRobot::Kind{{360, 2 * fsmi::kPi, 3.5}, 0.4, true, 0, 0.15});
+  return std::make_unique<GroundRobot>(
+      house, World::start(),
+      GroundRobot::Kind{{360, 2 * fsmi::kPi, 3.5}, 0.4, SlamMapper::kSlamToolbox, 0, 0.15});
 }
 
 }  // namespace
