@@ -28,6 +28,7 @@ void GroundRobot::scan() {
 bool GroundRobot::update(fsmi::Engine& engine, double seconds) {
   const std::optional<fsmi::Grid> grid = kind_.slam ? slam_.publish(seconds) : mapper_.grid();
   if (grid) engine.follow(*grid);
+  if (grid && kind_.slam) published_ = grid;
   return grid.has_value();
 }
 
@@ -35,6 +36,10 @@ void GroundRobot::go_to(const fsmi::Goal& goal, bool is_new) {
   if (!is_new) return;
   goal_ = goal.pose;
   path_.clear();
+  // Its costmap has the size of a SLAM mapper's map.
+  const fsmi::CellIndex cell = published_ ? published_->cell_at(goal.pose.x, goal.pose.y) : fsmi::CellIndex();
+  has_no_path_ = published_ && (cell.x < 0 || cell.y < 0 || cell.x >= published_->width() ||
+                                cell.y >= published_->height());
   checked_ = pose();
   deadline_ = ticks_ + kTicksForProgress;
   abort_at_ = std::bernoulli_distribution(kind_.abort_chance)(random_) ? ticks_ + 1 + int(random_() % 20) : 0;
@@ -54,13 +59,15 @@ Robot::Report GroundRobot::navigate(const fsmi::Pose& goal) {
     deadline_ = ticks_ + kTicksForProgress;
   }
   if (ticks_ == abort_at_ || ticks_ > deadline_) return Report::failed;
+  if (has_no_path_) return Report::none;
   if (distance(pose(), goal) <= kTolerance)
     return turn_towards(goal.yaw) <= kTolerance ? Report::reached : Report::none;
   if (path_.empty() || std::any_of(path_.begin(), path_.end(),
                                    [&](const fsmi::Pose& step) { return costmap_.is_blocked(step); })) {
     path_ = costmap_.path(
         pose(), [&](const fsmi::Pose& end) { return distance(end, goal) < kTolerance - 0.01; }, goal);
-    if (path_.empty()) return Report::failed;
+    has_no_path_ = path_.empty();
+    if (has_no_path_) return Report::none;
     std::reverse(path_.begin(), path_.end());
     if (path_.size() > 1) path_.pop_back();
   }

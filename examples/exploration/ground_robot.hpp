@@ -5,8 +5,8 @@
 #include "robot.hpp"
 #include "slam_mapper.hpp"
 
-/// Its navigator has nav2's habits. It plans its own path, stops within a tolerance, and fails if it has no
-/// path or has not gone half a metre in ten seconds.
+/// Its navigator has nav2's habits. It plans its own path, stops within a tolerance, stands if it has no
+/// path, and fails if it has not gone half a metre in ten seconds.
 class GroundRobot : public Robot {
  public:
   struct Kind {
@@ -39,9 +39,11 @@ class GroundRobot : public Robot {
   Costmap costmap_;
   std::mt19937 random_;
   int ticks_ = 0;
+  std::optional<fsmi::Grid> published_;
 
   std::optional<fsmi::Pose> goal_;
-  fsmi::Path path_;                  ///< what is left of it, the end first
+  fsmi::Path path_;  ///< what is left of it, the end first
+  bool has_no_path_ = false;
   fsmi::Pose checked_;               ///< where it last made progress
   int deadline_ = 0, abort_at_ = 0;  ///< in ticks
 };
