@@ -33,7 +33,9 @@ void draw(fsmi::Engine& engine, const Trial& trial, const std::string& file) {
 Trial explore(const Run& run, bool is_ours, const std::string& folder) {
   const std::unique_ptr<Robot> robot = run.make();
   fsmi::Engine engine(fsmi::Octree(1, {}), {{}, fsmi::Backend::cpu, 1});
-  fsmi::Explorer explorer(robot->sensor(), {1, robot->radius()});
+  fsmi::ExplorerOptions policy;
+  policy.beyond_frontier = run.map_period > 0 ? 1.5 : 0;  // as the ROS nodes set it
+  fsmi::Explorer explorer(robot->sensor(), {1, robot->radius()}, policy);
   NearestFrontier frontier(*robot, run.map_period);
   Trial trial =
       is_ours ? Trial(*robot, explorer, engine, run.is_reported) : Trial(*robot, frontier, engine, true);

@@ -20,7 +20,8 @@ Explorer::Explorer(Sensor sensor, GoalOptions options, const ExplorerOptions& po
   detail::require(policy.patience > 0, "patience must be a positive number of seconds, not ",
                   policy.patience);
   for (const auto& [name, metres] : {std::pair{"min_goal_distance", policy.min_goal_distance.value_or(0)},
-                                     {"turn_cost", policy.turn_cost.value_or(0)}})
+                                     {"turn_cost", policy.turn_cost.value_or(0)},
+                                     {"beyond_frontier", policy.beyond_frontier}})
     detail::require(std::isfinite(metres) && metres >= 0, name, " must be 0 or more metres, not ", metres);
 }
 

@@ -199,24 +199,30 @@ std::optional<Candidate> Planner::further_off(const Candidate& near, double leas
   return best;
 }
 
-std::optional<Candidate> Planner::straight_ahead(double least, double most, const Preferences& preferences) {
+std::optional<Candidate> Planner::straight_from(const Pose& start, double least, double most, Reach reach,
+                                                const Preferences& preferences) {
   constexpr int kDirections = 32;
   const ConfigurationSpace& space = roadmap_.space();
-  const Vector3 from = lattice().place_of(robot_);
+  const Vector3 from = lattice().place_of(start);
+  const Box bounds = lattice().from_map(roadmap_.map().source().bounds());
+  const auto is_passable = [&](const CellIndex& cell) {
+    return are_equal(cell, cell_of(from)) ||
+           (space.has(kClear, cell) && (reach == Reach::anywhere || contains(bounds, cell)) &&
+            (lattice().dimensions() == 2 || is_free(space.map().cells().at(cell))));
+  };
+  // A navigator refuses a goal that its own costmap has in a wall, or does not hold.
+  const double margin = lattice().resolution() + (reach == Reach::on_the_map ? options().radius : 0);
   std::vector<Pose> ends;
   for (int i = 0; i < kDirections; ++i) {
-    const double yaw = robot_.yaw + 2 * kPi * i / kDirections;
+    const double yaw = start.yaw + 2 * kPi * i / kDirections;
     const std::optional<CellIndex> stop =
-        first_closed(from, ahead_of(from, yaw - lattice().yaw(), lattice().cells_in(most) + 2), Corner::all,
-                     [&](const CellIndex& cell) {
-                       return are_equal(cell, cell_of(from)) ||
-                              (space.has(kClear, cell) &&
-                               (lattice().dimensions() == 2 || is_free(space.map().cells().at(cell))));
-                     });
+        first_closed(from, ahead_of(from, yaw - lattice().yaw(), lattice().cells_in(most + margin) + 1),
+                     Corner::all, is_passable);
     const double length =
-        stop ? std::min(most, (distance_between(from, middle_of(*stop)) - 1) * lattice().resolution()) : most;
-    const Pose end{robot_.x + length * std::cos(yaw), robot_.y + length * std::sin(yaw),
-                   lattice().dimensions() == 2 ? 0 : robot_.z};
+        stop ? std::min(most, distance_between(from, middle_of(*stop)) * lattice().resolution() - margin)
+             : most;
+    const Pose end{start.x + length * std::cos(yaw), start.y + length * std::sin(yaw),
+                   lattice().dimensions() == 2 ? 0 : start.z};
     if (length >= least && !(preferences.is_excluded && preferences.is_excluded(end)) &&
         !views().map().is_avoided(lattice().place_of(end)))
       ends.push_back(end);
@@ -235,8 +241,9 @@ bool Planner::is_flat() const {
 std::optional<Goal> Planner::take_off(double least, const Preferences& preferences) {
   if (lattice().dimensions() == 2 || is_flat()) return {};
   if (std::optional<Goal> turn = least > 0 ? std::nullopt : look_round(preferences)) return turn;
-  const std::optional<Candidate> hop = straight_ahead(
-      std::max(least, lengths().same_place), 1.1 * std::max(least, lengths().start_reach), preferences);
+  const std::optional<Candidate> hop =
+      straight_from(robot_, std::max(least, lengths().same_place),
+                    1.1 * std::max(least, lengths().start_reach), Reach::anywhere, preferences);
   if (!hop) return {};
   return goal_along(route_through(lattice(), {robot_, hop->pose}), Scope::region);
 }

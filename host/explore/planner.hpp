@@ -15,6 +15,9 @@ enum class Scope {
   unavoided,  ///< the region with the goals to avoid, and those that were given up
 };
 
+/// How far into the unknown a goal may lie.
+enum class Reach { on_the_map, anywhere };
+
 /// A place worth going to.
 struct Candidate {
   Pose pose;
@@ -76,9 +79,10 @@ class Planner {
   /// it.
   std::optional<Candidate> further_off(const Candidate& near, double least, double within,
                                        const Preferences& preferences = {});
-  /// The best place that lies straight from the robot, between so many metres away, with no known obstacle on
+  /// The best place that lies straight from a pose, between so many metres away, with no known obstacle on
   /// the way. A drone stays level and in free voxels, but not in known air.
-  std::optional<Candidate> straight_ahead(double least, double most, const Preferences& preferences = {});
+  std::optional<Candidate> straight_from(const Pose& start, double least, double most, Reach reach,
+                                         const Preferences& preferences = {});
 
   /// A turn on the spot, if a narrow sensor would gain by it.
   std::optional<Goal> look_round(const Preferences& preferences);

@@ -66,7 +66,8 @@ nb::object defaults() {
   const ExplorerOptions explorer;
   all["Explorer"] =
       dict_of("patience"_a = explorer.patience, "min_goal_distance"_a = explorer.min_goal_distance,
-              "turn_cost"_a = explorer.turn_cost, "return_to_start"_a = explorer.return_to_start);
+              "turn_cost"_a = explorer.turn_cost, "return_to_start"_a = explorer.return_to_start,
+              "beyond_frontier"_a = explorer.beyond_frontier);
   return all;
 }
 

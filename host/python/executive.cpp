@@ -32,7 +32,8 @@ void make_executive(Executive* self, nb::handle settings, const std::string& nam
       to_sensor(settings.attr("sensor")), to_options(settings.attr("options")),
       to_goal_options(settings.attr("goals")),
       {field<double>(settings, "patience"), field<std::optional<double>>(settings, "min_goal_distance"),
-       field<std::optional<double>>(settings, "turn_cost"), field<bool>(settings, "return_to_start")},
+       field<std::optional<double>>(settings, "turn_cost"), field<bool>(settings, "return_to_start"),
+       field<double>(settings, "beyond_frontier")},
       {name, field<double>(settings, "period"), field<std::size_t>(settings, "goal_count")});
 }
 

@@ -155,11 +155,12 @@ void bind_goals(nb::module_& module) {
       .def(
           "__init__",
           [](Explorer* self, nb::handle sensor, nb::handle options, double patience,
-             std::optional<double> min_goal_distance, std::optional<double> turn_cost, bool return_to_start) {
+             std::optional<double> min_goal_distance, std::optional<double> turn_cost, bool return_to_start,
+             double beyond_frontier) {
             new (self) Explorer(to_sensor(sensor), to_goal_options(options),
-                                {patience, min_goal_distance, turn_cost, return_to_start});
+                                {patience, min_goal_distance, turn_cost, return_to_start, beyond_frontier});
           },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg())
       .def("step",
            [](Explorer& self, SharedEngine& engine, const PoseArray& robot, double seconds) {
              return engine.use([&](Engine& own) { return self.step(own, to_poses(robot).at(0), seconds); });

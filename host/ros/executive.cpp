@@ -18,11 +18,16 @@ double metres_between(const Pose& a, const Pose& b) { return std::hypot(a.x - b.
 
 Executive::Executive(const Sensor& sensor, const Options& engine, const GoalOptions& goals,
                      const ExplorerOptions& policy, ExecutiveOptions options)
-    : options_(std::move(options)),
+    : sensor_(sensor),
+      policy_(policy),
+      options_(std::move(options)),
       engine_(Grid({1, 1, 1}, std::vector<float>{0}), engine),
       explorer_(sensor, goals, policy) {
   if (!(options_.period > 0 && std::isfinite(options_.period)))
     throw InvalidInput("period must be a positive number of seconds");
+  ExplorerOptions in_the_known = policy;
+  in_the_known.beyond_frontier = 0;
+  explorer_ = Explorer(sensor, goals, in_the_known);
   GoalOptions small = goals;
   small.radius = std::min(small.radius, 0.4);
   engine_.goals({0.5, 0.5}, sensor, small);
@@ -47,7 +52,8 @@ Decision Executive::step(const Observation& now) {
     robot_ = {pose->x, pose->y, engine_.map().dimensions() == 2 ? 0 : pose->z, 0, 0, pose->yaw};
   if (!now.trouble.empty()) return hold(now.trouble, true);
 
-  has_seen_action_server_ = has_seen_action_server_ || now.has_action_server;
+  if (now.has_action_server && !std::exchange(has_seen_action_server_, true))
+    explorer_ = Explorer(sensor_, explorer_.options(), policy_);
   const Navigation navigation = has_seen_action_server_ ? hear_action(now) : hear_topic(now);
   if (navigation.is_at_work) {
     seconds_at_work_ += std::clamp(elapsed, 0.0, options_.period + kLongestLateness);
@@ -88,7 +94,6 @@ Executive::Navigation Executive::hear_action(const Observation& now) {
     must_send_ = true;
     return {};
   }
-  if (under_way_ == Command::publish_on_topic) must_send_ = true;
   if (under_way_ != Command::send_by_action) return {true, true};
 
   if (now.status == GoalStatus::unanswered && now.wall_seconds < waiting_since_ + kSecondsToAnswer)

@@ -35,6 +35,8 @@ struct Decision {
   bool tells_the_team = false;       ///< of the first of the goals
 };
 
+constexpr double kBeyondFrontier = 1.5;  ///< the nodes' default, in metres
+
 struct ExecutiveOptions {
   std::string name;            ///< of the node, which no other robot has
   double period = 1;           ///< seconds between steps
@@ -44,7 +46,8 @@ struct ExecutiveOptions {
 /// Stands between an Explorer and a navigator that may be late, refuse goals or die.
 class Executive {
  public:
-  /// Throws InvalidInput for any bad setting, and does not wait for a map to find it.
+  /// The policy's `beyond_frontier` holds only for an action server, since a robot may follow the route
+  /// blindly. Throws InvalidInput for any bad setting, and does not wait for a map to find it.
   Executive(const Sensor& sensor, const Options& engine, const GoalOptions& goals,
             const ExplorerOptions& policy, ExecutiveOptions options);
 
@@ -75,6 +78,8 @@ class Executive {
   void update_options(const Observation& now);
   void stop(Decision& decision);
 
+  Sensor sensor_;
+  ExplorerOptions policy_;
   ExecutiveOptions options_;
   Engine engine_;
   Explorer explorer_;

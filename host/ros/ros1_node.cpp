@@ -141,6 +141,7 @@ class Node {
     if (decision.command == nodes::Command::cancel_action && is_action_busy()) action_.cancel();
     if (decision.command == nodes::Command::publish_on_topic) goals_.publish(stamped(decision.goal));
     const Explorer& explorer = executive_.explorer();
+    logged_drops_ = std::min(logged_drops_, explorer.dropped().size());
     for (; logged_drops_ < explorer.dropped().size(); ++logged_drops_)
       ROS_WARN("no progress, so dropping the goal at (%.2f, %.2f)", explorer.dropped()[logged_drops_].x,
                explorer.dropped()[logged_drops_].y);

@@ -47,6 +47,7 @@ std::vector<double> numbers(const ros::NodeHandle& own, const std::string& name)
 
 Parameters::Parameters(const ros::NodeHandle& own) {
   Model& model = options.model;
+  policy.beyond_frontier = nodes::kBeyondFrontier;
   for (const auto& [name, value] : {std::pair{"fov", &sensor.fov},
                                     {"range", &sensor.range},
                                     {"max_depth", &sensor.max_depth},
@@ -60,6 +61,7 @@ Parameters::Parameters(const ros::NodeHandle& own) {
                                     {"done_below", &goals.done_below},
                                     {"spacing", &spacing},
                                     {"patience", &policy.patience},
+                                    {"beyond_frontier", &policy.beyond_frontier},
                                     {"period", &executive.period},
                                     {"transform_timeout", &transform_timeout}})
     read(own, name, *value);

@@ -15,6 +15,9 @@ struct ExplorerOptions {
   std::optional<double> turn_cost = {};
   /// When nothing is left to see, the last goal is where the robot was at the first step.
   bool return_to_start = false;
+  /// On a grid, a goal may lie so many metres past its view, in the unknown. The robot then keeps moving
+  /// while a slow mapper catches up. It is for a navigator that avoids obstacles by itself, as nav2 does.
+  double beyond_frontier = 0;
 };
 
 /// Explores with a robot that something else drives, such as nav2. It keeps to a goal until the robot has

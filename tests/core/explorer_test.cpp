@@ -56,6 +56,56 @@ TEST(Explorer, StaysWithItsGoalWhenAnotherBecomesNearer) {
   EXPECT_GT(explorer.goals().goals.at(1).pose.x, 11);
 }
 
+/// The hall with one open end, and so many metres of unknown behind that. There may be a wall across those.
+Grid hall_before_the_unknown(double metres, std::optional<double> wall = {}) {
+  const int more = int(std::lround(10 * metres));
+  const Grid known = hall(0, 2.8);
+  std::vector<std::int8_t> cells;
+  for (int y = 0; y < 30; ++y)
+    for (int x = 0; x < 120 + more; ++x)
+      cells.push_back(std::int8_t(x < 120                                ? 100 * known.at(x, y)
+                                  : wall && x == std::lround(10 * *wall) ? 100
+                                                                         : -1));
+  return {{120 + more, 30, 0.1}, cells};
+}
+
+Explorer bold_explorer() {
+  ExplorerOptions policy;
+  policy.beyond_frontier = 1.5;
+  return {{}, {}, policy};
+}
+
+TEST(Explorer, GoesBeyondTheFrontierOnlyIfAskedAndNeverOffTheMap) {
+  for (const double unknown : {4.0, 0.8}) {
+    Engine engine(hall_before_the_unknown(unknown));
+    Explorer plain;
+    Explorer bold = bold_explorer();
+    plain.step(engine, kLeftOfMiddle, 0);
+    bold.step(engine, kLeftOfMiddle, 0);
+    EXPECT_LT(goal_of(plain).pose.x, 12);
+    EXPECT_GT(goal_of(bold).pose.x, 12.2);
+    EXPECT_LT(goal_of(bold).pose.x, 12 + unknown - 0.15);
+    EXPECT_LE(apart(goal_of(bold).pose, goal_of(plain).pose), 1.5 + 1e-9);
+    EXPECT_FALSE(bold.step(engine, {6, 1.5}, 4));
+    EXPECT_EQ(goal_of(bold).route.front().x, 6);
+    EXPECT_EQ(goal_of(bold).route.back().x, goal_of(bold).pose.x);
+  }
+}
+
+TEST(Explorer, FallsBackOnTheViewIfTheWayBeyondItIsShut) {
+  for (const std::string how : {"aborts", "stands", "is mapped"}) {
+    Engine engine(hall_before_the_unknown(4));
+    Explorer explorer = bold_explorer();
+    explorer.step(engine, kLeftOfMiddle, 0);
+    if (how == "aborts") explorer.failed();
+    if (how == "is mapped") engine.follow(hall_before_the_unknown(4, 12.7));
+    EXPECT_TRUE(explorer.step(engine, kLeftOfMiddle, how == "stands" ? 2 : 1)) << how;
+    EXPECT_LT(goal_of(explorer).pose.x, 12.5) << how;
+    EXPECT_GT(goal_of(explorer).pose.x, 11) << how;
+    EXPECT_TRUE(explorer.dropped().empty()) << how;
+  }
+}
+
 TEST(Explorer, KeepsItsGoalUnlessNewOptionsRuleThatOut) {
   GoalOptions avoiding;
   avoiding.avoid = {{0.5, 1.5}};

@@ -11,6 +11,7 @@ void Step::go_to_a_view() {
   if (places.empty()) return clear_the_air();
   const Candidate& best = places[0];
   const auto go_to = [&](const Candidate& place) { send(Purpose::view, goal_at(place), place.scope); };
+  if (go_past(best)) return;
   if (distance(robot_, best.pose) >= least_distance_) return go_to(best);
 
   // The mapper would not scan for so short a way.
@@ -27,9 +28,29 @@ void Step::go_to_a_view() {
   if (const std::optional<Goal> goal = easy_goal(best.pose)) send(Purpose::backing_off, *goal);
 }
 
+// It is tried once at each place, so that a view which stays is then dealt with as any other.
+bool Step::go_past(const Candidate& view) {
+  const auto is_here = [&](const Pose& other) { return distance(other, view.pose) < lengths_.same_place; };
+  if (policy_.beyond_frontier == 0 || map_.dimensions() == 3 || view.scope != Scope::region ||
+      view.worth < kNotable || std::any_of(memory_.gone_past.begin(), memory_.gone_past.end(), is_here))
+    return false;
+  const std::optional<Candidate> place = planner_.straight_from(
+      view.pose, lengths_.arrival, std::min(policy_.beyond_frontier, 2 * lengths_.blind_zone),
+      Reach::on_the_map, far_enough());
+  if (!place || place->worth < view.worth) return false;
+  Path route = straight_on(planner_.route_to(view.pose), place->pose);
+  if (route.empty()) return false;
+  memory_.gone_past.push_back(view.pose);
+  send(Purpose::beyond_the_known, planner_.goal_along(std::move(route), Scope::region, preferences_.turning));
+  target_->view = view.pose;
+  return true;
+}
+
 bool Step::go_beyond_the_known(double most) {
   if (map_.dimensions() == 3) return false;
-  const std::optional<Candidate> place = planner_.straight_ahead(shortest_move(), most, preferences_);
+  std::optional<Candidate> place =
+      planner_.straight_from(robot_, shortest_move(), most, Reach::on_the_map, preferences_);
+  if (!place) place = planner_.straight_from(robot_, shortest_move(), most, Reach::anywhere, preferences_);
   if (place)
     send(Purpose::beyond_the_known,
          planner_.goal_along(route_through(planner_.lattice(), {robot_, place->pose}), place->scope),

@@ -10,10 +10,31 @@ namespace {
 constexpr double kUsedUp = 0.5;     ///< the part of its first worth below which a view is
 constexpr double kUnchanged = 0.8;  ///< and above which arriving there has shown nothing
 constexpr double kRestSeconds = 3;  ///< after which a robot has stopped for good
+constexpr double kBalkSeconds = 2;  ///< after which it has found no way into the unknown
 
 }  // namespace
 
+bool Step::is_blocked(const Path& route) const {
+  return std::any_of(route.begin(), route.end(), [&](const Pose& pose) {
+    return distance(pose, robot_) > lengths_.spare_room &&
+           !planner_.roadmap().space().has(kClear, planner_.lattice().cell_at(pose));
+  });
+}
+
+// Empty if the route is, or if a known obstacle is in the way.
+Path Step::straight_on(Path route, const Pose& goal) const {
+  const Path rest = route.empty() ? Path() : route_through(planner_.lattice(), {route.back(), goal});
+  if (rest.empty() || is_blocked(rest)) return {};
+  route.pop_back();
+  route.insert(route.end(), rest.begin(), rest.end());
+  return route;
+}
+
 Path Step::route_for(const Target& target) const {
+  if (target.view && !planner_.reaches(target.goal.pose)) {
+    const Path direct = straight_on({robot_}, target.goal.pose);
+    return direct.empty() ? straight_on(planner_.route_to(*target.view), target.goal.pose) : direct;
+  }
   if (target.waypoints.empty()) return planner_.route_to(target.goal.pose);
   const auto next = std::min_element(
       target.waypoints.begin(), target.waypoints.end(),
@@ -22,12 +43,7 @@ Path Step::route_for(const Target& target) const {
   poses.insert(poses.end(), std::min(next + 1, target.waypoints.end() - 1), target.waypoints.end());
   poses.back() = target.goal.pose;
   Path route = route_through(planner_.lattice(), poses);
-  const auto is_blocked = [&](const Pose& pose) {
-    return distance(pose, robot_) > lengths_.spare_room &&
-           !planner_.roadmap().space().has(kClear, planner_.lattice().cell_at(pose));
-  };
-  return target.purpose != Purpose::way_out && std::any_of(route.begin(), route.end(), is_blocked) ? Path()
-                                                                                                   : route;
+  return target.purpose != Purpose::way_out && is_blocked(route) ? Path() : route;
 }
 
 // To a drone a voxel more of height can matter. A navigator may have a wider tolerance, and say nothing.
@@ -68,6 +84,10 @@ Verdict Step::judge(Target& target) {
   }
   target.progress.update(planner_, target.goal.distance, seconds_);
   if (target.progress.has_left()) note_moving();
+  // The navigator sees before the mapper does that such a goal is in a wall, and stands or gives up.
+  if (target.view && !target.has_arrived && report != Report::reached && !has_arrived(target) &&
+      (report == Report::failed || target.progress.seconds_at_rest() >= kBalkSeconds))
+    return Verdict::outdated;
   if (report == Report::failed) return Verdict::failed;
 
   const bool is_view = target.purpose == Purpose::view || target.purpose == Purpose::beyond_the_known;

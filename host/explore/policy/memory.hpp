@@ -29,6 +29,7 @@ struct Target {
   std::vector<CellIndex> frontier = {};  ///< that it is for
   bool has_come_back = false;
   bool has_arrived = false;
+  std::optional<Pose> view = {};  ///< that the goal lies past
 };
 
 /// All that an explorer remembers. Copies are cheap.
@@ -46,6 +47,7 @@ struct Memory {
   double most_reached = 0;            ///< cells
   int failures_in_place = 0;          ///< in a row, for which the robot did not move at all
   Path backed_off_from;
+  Path gone_past;
   Path vain_clearings;
   Pose finished_at;
   bool has_been_stuck = false;  ///< since it last moved

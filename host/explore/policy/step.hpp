@@ -41,6 +41,8 @@ class Step {
   void publish();
 
   // following.cpp
+  bool is_blocked(const Path& route) const;
+  Path straight_on(Path route, const Pose& goal) const;
   Path route_for(const Target& target) const;
   bool has_arrived(const Target& target) const;
   double part_unknown(const Target& target) const;
@@ -51,6 +53,7 @@ class Step {
 
   // choosing.cpp
   void go_to_a_view();
+  bool go_past(const Candidate& view);
   bool go_beyond_the_known(double most);
   bool take_off();
   void clear_the_air();

@@ -92,6 +92,7 @@ class Explorer:
         min_goal_distance: float | None,
         turn_cost: float | None,
         return_to_start: bool,
+        beyond_frontier: float,
         /,
     ) -> None: ...
     def step(self, engine: Engine, robot: Doubles, seconds: float, /) -> bool: ...

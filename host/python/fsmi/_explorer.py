@@ -25,6 +25,9 @@ class Explorer:
     default that is 1 m for a sensor that sees over half a circle. `turn_cost` is the robot's speed over its rate of
     turn, in metres a radian; by default 1 for a sensor that does not see all round. With `return_to_start`, the last
     goal is where the robot was at the first step.
+
+    On a grid, a goal may lie `beyond_frontier` metres past its view, in the unknown, so that the robot keeps moving
+    while a slow mapper catches up. That is for a navigator that avoids obstacles by itself, as nav2 does.
     """
 
     def __init__(
@@ -35,10 +38,11 @@ class Explorer:
         min_goal_distance: float | None = None,
         turn_cost: float | None = None,
         return_to_start: bool = False,
+        beyond_frontier: float = 0,
         **settings: Any,
     ) -> None:
         self._given = (sensor, settings)
-        self._policy = (patience, min_goal_distance, turn_cost, bool(return_to_start))
+        self._policy = (patience, min_goal_distance, turn_cost, bool(return_to_start), beyond_frontier)
         self._sensor, self._options = take_goal_settings(sensor, dict(settings), 2)
         self._explorer = _core.Explorer(self._sensor, self._options, *self._policy)
         self._dimensions = 2

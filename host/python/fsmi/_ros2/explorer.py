@@ -130,9 +130,10 @@ class ExplorerNode:
             self.action.cancel()
         elif decision.command() == "publish_on_topic":
             self.goals.publish(goal)
-        for x, y, *_ in self.executive.dropped()[self.logged_drops :]:
+        dropped = self.executive.dropped()
+        for x, y, *_ in dropped[self.logged_drops :]:
             self.node.get_logger().warning(f"no progress, so dropping the goal at ({x:.2f}, {y:.2f})")
-            self.logged_drops += 1
+        self.logged_drops = len(dropped)
         route = decision.route()
         if decision.tells_the_team:
             self.tell_the_team(header, route[-1])

@@ -39,6 +39,7 @@ class Parameters:
         self.min_goal_distance = self._value("min_goal_distance", None, float)
         self.turn_cost = self._value("turn_cost", None, float)
         self.return_to_start = self._value("return_to_start", False, bool)
+        self.beyond_frontier = self._value("beyond_frontier", 1.5, float)
         self.period = self._value("period", 1.0, float)
         self.paused = self._value("paused", False, bool)
         self.goal_count = self._value("goal_count", 5, int)
