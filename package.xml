@@ -23,13 +23,23 @@
   <depend>geometry_msgs</depend>
   <depend>nav_msgs</depend>
   <depend>std_msgs</depend>
+  <depend>visualization_msgs</depend>
   <build_depend condition="$ROS_VERSION == 1">pkg-config</build_depend>
+  <depend condition="$ROS_VERSION == 1">actionlib</depend>
+  <depend condition="$ROS_VERSION == 1">move_base_msgs</depend>
   <depend condition="$ROS_VERSION == 1">roscpp</depend>
   <depend condition="$ROS_VERSION == 1">tf2_ros</depend>
   <build_depend condition="$ROS_VERSION == 2">python3-dev</build_depend>
   <exec_depend condition="$ROS_VERSION == 2">python3-numpy</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">rcl_interfaces</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">rclpy</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">action_msgs</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">launch</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">launch_ros</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">nav2_msgs</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">octomap_msgs</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">sensor_msgs</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">tf2_msgs</exec_depend>
 
   <export>
     <build_type>cmake</build_type>
