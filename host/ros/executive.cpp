@@ -62,7 +62,7 @@ Decision Executive::step(const Observation& now) {
   try {
     update_options(now);
     must_send_ = explorer_.step(engine_, robot_, seconds_at_work_) || must_send_;
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
     return hold(std::string("no goal: ") + error.what(), true);
   }
 

@@ -200,7 +200,8 @@ class Node {
 /// roscpp's own handlers close the connections at once, so that no goal could be canceled.
 void catch_requests_to_end() {
   for (const int number : {SIGINT, SIGTERM, SIGHUP})
-    std::signal(number, [](int /*number*/) { is_ending = true; });
+    if (std::signal(number, [](int /*number*/) { is_ending = true; }) == SIG_IGN && number == SIGHUP)
+      std::signal(number, SIG_IGN);  // as nohup has asked
   ros::XMLRPCManager::instance()->unbind("shutdown");
   ros::XMLRPCManager::instance()->bind("shutdown",
                                        [](XmlRpc::XmlRpcValue& /*request*/, XmlRpc::XmlRpcValue& reply) {

@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -67,6 +68,19 @@ def assert_the_ros2_node_starts(command, environment):
         assert "bad parameter: range" in done.stderr
 
 
+def assert_roslaunch_starts_the_node(prefix):
+    """In a namespace, with the installed parameters and an argument."""
+    (prefix / ".catkin").touch()  # as in a catkin workspace
+    names = {"ROS_PACKAGE_PATH": prefix / "share", "CMAKE_PREFIX_PATH": prefix, "ROS_HOME": Path.cwd()}
+    environment = ENVIRONMENT | {name: str(value) for name, value in names.items()}
+    environment |= {"ROS_MASTER_URI": "http://127.0.0.1:11311", "ROS_IP": "127.0.0.1"}
+    script = """roslaunch fsmi explore.launch namespace:=robot paused:=true >log 2>&1 &
+        for try in $(seq 300); do grep -q 'INFO.*paused' log && break; sleep 0.2; done
+        kill $!; wait"""
+    run(*isolation(), "bash", "-c", script, env=environment | {"ROSCONSOLE_STDOUT_LINE_BUFFERED": "1"})
+    assert re.search(r"/robot/fsmi/beyond_frontier: 1.5(.|\n)*INFO.*paused", Path("log").read_text())
+
+
 def consume_prefix(prefix):
     consume(FIND_PACKAGE, f"-DCMAKE_PREFIX_PATH={Path(prefix).resolve()}")
     assert "best free pose" in run(f"{prefix}/bin/fsmi", "heatmap", "examples/maps/office.yaml", "-o", "mi.png").stderr
@@ -91,9 +105,12 @@ def test_a_shared_prefix_from_colcon_that_was_moved(repository):
     consume_prefix(shutil.move("first/fsmi", "moved"))
     assert list(Path("moved").rglob("libfsmi.so.*"))
     assert_the_ros2_node_starts("moved/lib/fsmi/fsmi_ros2_node", ENVIRONMENT)
+    for name in "launch/explore.launch.py", "config/explore.yaml", "config/explore.rviz":
+        assert Path("moved/share/fsmi", name).exists()
     if HAS_ROS1:
         libraries = run("ldd", "moved/lib/fsmi/fsmi_ros1_node").stdout
         assert "moved/lib" in libraries and "not found" not in libraries
+        assert_roslaunch_starts_the_node(Path("moved").resolve())
 
 
 def test_fetch_content(repository):

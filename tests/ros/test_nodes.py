@@ -4,6 +4,7 @@ import importlib.util
 import itertools
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -17,6 +18,7 @@ BEAMS = 3000  # keeps the node busy for long enough that a burst of maps goes st
 
 
 LOCAL = {"ROS_MASTER_URI": "http://127.0.0.1:11311", "ROS_IP": "127.0.0.1"}
+LOCAL |= {"ROS_PYTHON_CHECK_FIELDS": "1"}  # Humble always checks the types of a message's fields
 
 
 def node_command(version, **parameters):
@@ -174,3 +176,32 @@ def test_a_bad_parameter_is_named_at_once(version, name, value):
     with_master = ["sh", "-c", 'rosmaster --core & "$@"; status=$?; kill -9 $!; exit $status', "sh"]
     done = isolated(*(with_master if version == 1 else []), *node_command(version, **{name: value}), status=2)
     assert f"bad parameter: {name}" in done.stdout + done.stderr
+
+
+READ_PARAMETERS = """
+import json, rclpy
+from fsmi._ros2.parameters import Parameters
+rclpy.init()
+node = rclpy.create_node("fsmi", namespace="robot")
+Parameters(node)
+print(json.dumps({name: parameter.value for name, parameter in node.get_parameters_by_prefix("").items()}))
+"""
+
+
+def test_the_parameter_file_has_the_defaults_and_true_names():
+    node_command(2)  # skips if there is no ROS 2
+    text = (ROOT / "host/ros/share/explore.yaml").read_text()
+    uncommented = re.sub(r"^    # (\w+: )", r"    \1", text, flags=re.MULTILINE)
+
+    def read(contents=None):
+        Path("file.yaml").write_text(contents or "")
+        words = ["--ros-args", "--params-file", "file.yaml"] if contents else []
+        return json.loads(isolated(sys.executable, "-c", READ_PARAMETERS, *words).stdout)
+
+    defaults = read()
+    assert read(text) == defaults
+    assert read(uncommented)["region"] == [-5, -5, 10, 8]
+    names = re.findall(r"^    (\w+): ", uncommented, re.MULTILINE)
+    assert len(names) > 15 and set(names) <= set(defaults)
+    in_ros_1 = (ROOT / "host/ros/ros1_parameters.cpp").read_text()
+    assert [name for name in names if f'"{name}"' not in in_ros_1] == []

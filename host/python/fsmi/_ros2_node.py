@@ -21,7 +21,8 @@ def main() -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     ending = threading.Event()
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, lambda *_: ending.set())
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as nohup would have it
+            signal.signal(number, lambda *_: ending.set())
     node = rclpy.create_node("fsmi")
     try:
         explorer = ExplorerNode(node)

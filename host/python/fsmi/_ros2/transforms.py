@@ -82,7 +82,7 @@ class Transforms:
 
 
 class Locator:
-    """Finds the robot by tf; or, where that does not join it to the map, by the pose topics."""
+    """Finds the robot by tf; or by the pose topics, until tf has joined it to the map."""
 
     def __init__(self, node: Any, transforms: Transforms, settings: Parameters) -> None:
         self._transforms, self._settings = transforms, settings
@@ -96,6 +96,8 @@ class Locator:
         found = self._transforms.between(map_frame, self._settings.base_frame)
         if not found:
             return self._from_topics(map_frame)
+        while self._inboxes:
+            self._inboxes.pop().close()
         # A transform is stale if its stamp stands still. Its age would depend on how well two clocks agree.
         for message, changed_at in found[1]:
             if changed_at is not None and abs(seconds - changed_at) > self._settings.transform_timeout:
