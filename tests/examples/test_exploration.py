@@ -38,6 +38,7 @@ def test_the_cars_explore(car):
     [
         ("lidar", "0_office,glass"),
         ("slam", "0_office,glass"),
+        ("gmapping", "rooms,corridors"),
         ("camera", "corridors"),
         ("drone_camera", ""),
         ("drone_lidar", ""),
