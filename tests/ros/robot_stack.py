@@ -168,6 +168,7 @@ class GroundRobot(SimulatedRobot):
     def __init__(self, world):
         super().__init__(world, "ground")
         self.driving_to = None
+        self.aborts_all = False
 
     def tick(self):
         if goal := self.goal:
@@ -175,7 +176,7 @@ class GroundRobot(SimulatedRobot):
                 x, y, yaw = self.events[-1][1]
                 self.ask("goal", x, y, 0, yaw)
                 self.driving_to = goal
-            if goal == self.driving_to and (report := self.drive()):
+            if goal == self.driving_to and (report := "failed" if self.aborts_all else self.drive()):
                 self.send_order(String(data=json.dumps([report, goal])))
         super().tick()
         if self.is_mapping and self.age % 5 == 0:

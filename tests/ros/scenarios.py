@@ -49,9 +49,11 @@ def the_node_starts_first(world):
     assert "rejects goals" in robot.status()
     assert marked(markers, "goals") and not marked(markers, "dropped") and not robot.is_done()
 
-    robot.is_navigator_active = True
+    robot.is_navigator_active = robot.aborts_all = True
+    world.run_until("a dropped goal", lambda: marked(markers, "dropped"))
+    assert robot.count("failed") > 0 and robot.count("goal") < 10
+    robot.aborts_all = False
     finish(world, robot)
-    assert robot.count("failed") > 0 and marked(markers, "dropped")
     assert math.dist(robot.pose[:2], home) < 0.7
     goals = robot.goals()
     assert sum(a == b for a, b in zip(goals, goals[1:])) <= robot.count("failed")

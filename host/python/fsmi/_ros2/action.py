@@ -37,7 +37,7 @@ class NavigatorAction:
         self._sent = 0  # goals, so far
         self._canceled_up_to = 0
         self._handles: dict[int, Any] = {}  # of the goals that are accepted and have not ended
-        self._feedback_at: int | None = None  # in nanoseconds
+        self._feedback_at: int | None = None  # in nanoseconds; None for a server that gives none
 
     @property
     def has_server(self) -> bool:
@@ -56,7 +56,7 @@ class NavigatorAction:
     def send(self, goal: PoseStamped) -> None:
         assert self._client is not None
         self._sent += 1
-        self._status, self._feedback_at = "unanswered", None
+        self._status = "unanswered"
         answer = self._client.send_goal_async(NavigateToPose.Goal(pose=goal), partial(self._on_feedback, self._sent))
         answer.add_done_callback(partial(self._on_answer, self._sent))
 
@@ -70,6 +70,7 @@ class NavigatorAction:
         handle = answer.result()
         if number == self._sent:
             self._status = "active" if handle.accepted else "rejected"
+            self._feedback_at = None if self._feedback_at is None else self._clock.now().nanoseconds
         if not handle.accepted:
             return
         handle.get_result_async().add_done_callback(partial(self._on_result, number))

@@ -6,6 +6,7 @@ import array
 import dataclasses
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class LazyPublisher:
 
     def __init__(self, node: Any, kind: type, topic: str, make: Callable[[Scene], Any]) -> None:
         self._node, self._make = node, make
-        self._advertise = lambda: node.create_publisher(kind, topic, LATCHED, event_callbacks=NO_PUBLISHER_EVENTS)
+        self._advertise = partial(node.create_publisher, kind, topic, LATCHED, event_callbacks=NO_PUBLISHER_EVENTS)
         self._publisher = self._advertise()
         self._shown: Scene | None = None
 
