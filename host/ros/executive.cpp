@@ -108,7 +108,7 @@ Executive::Navigation Executive::hear_action(const Observation& now) {
   }
   if (now.status == GoalStatus::succeeded) explorer_.reached();
   if (now.status == GoalStatus::aborted) explorer_.failed();
-  // Whoever else has canceled the goal has the robot until the explorer's patience ends.
+  // A goal that someone else has canceled is not sent again. The explorer will see that the robot stands.
   if (now.status != GoalStatus::active) under_way_ = Command::none;
   return {true, true};
 }

@@ -57,7 +57,7 @@ TEST(Executive, IgnoresJumpsOfTheClock) {
   EXPECT_EQ(robot.commands_in(30), 1);
 }
 
-TEST(Executive, PassesOnAnAbortButLeavesTheRobotToWhoeverCanceled) {
+TEST(Executive, PassesOnAnAbortButNotACancellation) {
   for (const GoalStatus status : {GoalStatus::aborted, GoalStatus::canceled}) {
     StandingRobot robot;
     robot.step();
