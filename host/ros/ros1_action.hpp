@@ -19,7 +19,7 @@ class NavigatorAction {
  public:
   /// With an empty name there is never a server.
   explicit NavigatorAction(const std::string& name) {
-    if (!name.empty()) client_.emplace(name, false);
+    if (!name.empty()) client_ = std::make_unique<Client>(name, false);
   }
 
   bool has_server() const { return client_ && client_->isServerConnected(); }
@@ -49,9 +49,10 @@ class NavigatorAction {
   }
 
  private:
+  using Client = actionlib::SimpleActionClient<move_base_msgs::MoveBaseAction>;
   using State = actionlib::SimpleClientGoalState;
 
-  std::optional<actionlib::SimpleActionClient<move_base_msgs::MoveBaseAction>> client_;
+  std::unique_ptr<Client> client_;
 };
 
 #else
