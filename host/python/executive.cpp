@@ -51,10 +51,10 @@ nb::list markers_for(const Executive& executive, const Decision& decision) {
 
 void bind_executive(nb::module_& module) {
   nb::class_<Decision>(module, "Decision")
-      .def_ro("status", &Decision::status)
-      .def_ro("is_trouble", &Decision::is_trouble)
-      .def_ro("is_done", &Decision::is_done)
-      .def_ro("tells_the_team", &Decision::tells_the_team)
+      .def("status", [](const Decision& self) { return self.status; })
+      .def("is_trouble", [](const Decision& self) { return self.is_trouble; })
+      .def("is_done", [](const Decision& self) { return self.is_done; })
+      .def("tells_the_team", [](const Decision& self) { return self.tells_the_team; })
       .def("command",
            [](const Decision& self) {
              return std::array{"none", "send_by_action", "cancel_action", "publish_on_topic"}.at(

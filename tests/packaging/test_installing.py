@@ -74,11 +74,11 @@ def assert_roslaunch_starts_the_node(prefix):
     names = {"ROS_PACKAGE_PATH": prefix / "share", "CMAKE_PREFIX_PATH": prefix, "ROS_HOME": Path.cwd()}
     environment = ENVIRONMENT | {name: str(value) for name, value in names.items()}
     environment |= {"ROS_MASTER_URI": "http://127.0.0.1:11311", "ROS_IP": "127.0.0.1"}
-    script = """roslaunch fsmi explore.launch namespace:=robot paused:=true >log 2>&1 &
-        for try in $(seq 300); do grep -q 'INFO.*paused' log && break; sleep 0.2; done
+    script = """roslaunch fsmi explore.launch namespace:=robot paused:=true >launch.log 2>&1 &
+        for try in $(seq 300); do grep -q 'INFO.*paused' launch.log && break; sleep 0.2; done
         kill $!; wait"""
     run(*isolation(), "bash", "-c", script, env=environment | {"ROSCONSOLE_STDOUT_LINE_BUFFERED": "1"})
-    assert re.search(r"/robot/fsmi/beyond_frontier: 1.5(.|\n)*INFO.*paused", Path("log").read_text())
+    assert re.search(r"/robot/fsmi/beyond_frontier: 1.5(.|\n)*INFO.*paused", Path("launch.log").read_text())
 
 
 def consume_prefix(prefix):

@@ -135,16 +135,16 @@ class ExplorerNode:
             self.node.get_logger().warning(f"no progress, so dropping the goal at ({x:.2f}, {y:.2f})")
         self.logged_drops = len(dropped)
         route = decision.route()
-        if decision.tells_the_team:
+        if decision.tells_the_team():
             self.tell_the_team(header, route[-1])
         if self.frame:
             steps = [PoseStamped(header=header, pose=pose_message(pose)) for pose in route]
             self.routes.publish(Path(header=header, poses=steps))
         if self.has_marker_subscriber():
             self.publish_markers(decision)
-        self.say(decision.status, decision.is_trouble)
-        if decision.is_done is not None:
-            self.done.publish(Bool(data=decision.is_done))
+        self.say(decision.status(), decision.is_trouble())
+        if decision.is_done() is not None:
+            self.done.publish(Bool(data=decision.is_done()))
 
     def tell_the_team(self, header: Header, goal: Doubles) -> None:
         place = Vector3(**dict(zip("xyz", goal.tolist())))
