@@ -22,7 +22,7 @@ Executive::Executive(const Sensor& sensor, const Options& engine, const GoalOpti
       policy_(policy),
       options_(std::move(options)),
       engine_(Grid({1, 1, 1}, std::vector<float>{0}), engine),
-      explorer_(sensor, goals, policy) {
+      explorer_(sensor, goals, policy) {  // which checks all of the policy
   if (!(options_.period > 0 && std::isfinite(options_.period)))
     throw InvalidInput("period must be a positive number of seconds");
   ExplorerOptions in_the_known = policy;

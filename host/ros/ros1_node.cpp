@@ -108,7 +108,6 @@ class Node {
     if (!origin)
       return "waiting for a transform from the keepout mask's frame '" + mask.header.frame_id + "'";
     mask.info.origin = to_ros_pose<geometry_msgs::Pose>(*origin);
-    mask.header.frame_id = frame_;
     for (std::int8_t& cell : mask.data) cell = cell == 100 ? 100 : 0;  // to nav2, less is only a cost
     executive_.keep_out_of(from_ros_grid(mask));
     new_mask_.reset();

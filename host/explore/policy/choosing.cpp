@@ -5,6 +5,11 @@
 
 namespace fsmi::detail {
 
+bool Step::is_among(const Path& places, const Pose& pose) const {
+  return std::any_of(places.begin(), places.end(),
+                     [&](const Pose& place) { return distance(place, pose) < lengths_.same_place; });
+}
+
 void Step::go_to_a_view() {
   if (take_off()) return;
   const std::vector<Candidate> places = planner_.plan(preferences_);
@@ -22,17 +27,15 @@ void Step::go_to_a_view() {
   if (const std::vector<Candidate> others = planner_.plan(far_enough()); !others.empty())
     return go_to(others[0]);
   if (go_beyond_the_known(1.25 * least_distance_)) return;
-  const auto is_here = [&](const Pose& other) { return distance(other, best.pose) < lengths_.same_place; };
-  if (std::any_of(memory_.backed_off_from.begin(), memory_.backed_off_from.end(), is_here)) return;
+  if (is_among(memory_.backed_off_from, best.pose)) return;
   memory_.backed_off_from.push_back(best.pose);
   if (const std::optional<Goal> goal = easy_goal(best.pose)) send(Purpose::backing_off, *goal);
 }
 
 // It is tried once at each place, so that a view which stays is then dealt with as any other.
 bool Step::go_past(const Candidate& view) {
-  const auto is_here = [&](const Pose& other) { return distance(other, view.pose) < lengths_.same_place; };
   if (policy_.beyond_frontier == 0 || map_.dimensions() == 3 || view.scope != Scope::region ||
-      view.worth < kNotable || std::any_of(memory_.gone_past.begin(), memory_.gone_past.end(), is_here))
+      view.worth < kNotable || is_among(memory_.gone_past, view.pose))
     return false;
   const std::optional<Candidate> place = planner_.straight_from(
       view.pose, lengths_.arrival, std::min(policy_.beyond_frontier, 2 * lengths_.blind_zone),

@@ -52,6 +52,7 @@ class Step {
   void note_turning_away(const Target& last);
 
   // choosing.cpp
+  bool is_among(const Path& places, const Pose& pose) const;
   void go_to_a_view();
   bool go_past(const Candidate& view);
   bool go_beyond_the_known(double most);

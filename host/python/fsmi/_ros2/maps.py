@@ -33,6 +33,8 @@ class Maps:
 
     def take_octomap(self) -> None:
         """It is not done as they come, since a mapper sends one for each scan."""
+        if not self._octomaps:
+            return
         if self._settings.dimensions is None and self._node.count_publishers(self._node.resolve_topic_name("map")):
             return
         for number, inbox in enumerate(self._octomaps):
