@@ -193,6 +193,7 @@ class Drone(SimulatedRobot):
         from octomap_msgs.msg import Octomap
 
         super().__init__(world, "drone")
+        self.is_flying = True
         self.encoding, self.octomap = encoding, Octomap(binary=encoding == "binary", id="OcTree")
         self.octomap.header.frame_id = "map"
         self.send_octomap = self.ros.publisher(Octomap, f"/octomap_{encoding}", latched=True)
@@ -203,7 +204,7 @@ class Drone(SimulatedRobot):
         steps = [
             (p.position.x, p.position.y, p.position.z, 2 * math.atan2(p.orientation.z, p.orientation.w)) for p in poses
         ]
-        if steps and math.dist(steps[0][:3], self.pose[:3]) < 1e-4:
+        if self.is_flying and steps and math.dist(steps[0][:3], self.pose[:3]) < 1e-4:
             self.ask("goal", *(number for step in steps for number in step))
             self.drive()
         super().tick()

@@ -89,10 +89,14 @@ def hall(frame="map"):
     return grid_message(frame, 0.1, 120, 30, (0, 0, 0), cells.ravel().tolist())
 
 
+# The explorer would take the goal away from a robot that stands: at once if that lay beyond the frontier.
+STANDING = {"patience": 1e6, "beyond_frontier": 0}
+
+
 def robot_in_a_hall(world, name="", **parameters):
     robot = Robot(world, name, (5, 1.5, 0, 0))
     robot.send_map(hall())
-    robot.start_node(patience=1e6, **parameters)
+    robot.start_node(**STANDING, **parameters)
     robot.start_navigator()
     return robot
 
@@ -118,8 +122,8 @@ def the_goal_is_canceled(world):
         robot.node.send_signal(number)
         wait_for(world.ros, "the cancellation", lambda: not robot.goal)
         assert robot.node.wait() == 0
-        robot.start_node(patience=1e6)
-    assert robot.count("canceled") == robot.count("goal") == 4
+        robot.start_node(**STANDING)
+    assert robot.count("canceled") == robot.count("goal") == 4, robot.events
 
 
 def a_keepout_mask_bars_the_way(world):
@@ -127,7 +131,7 @@ def a_keepout_mask_bars_the_way(world):
     markers = robot.hear(MarkerArray, "goal_markers")
     world.run_until("two goals", lambda: robot.goal and len(marked(markers, "goals")) == 2)
     assert markers[-1].markers[0].action == Marker.DELETEALL
-    assert place_of(marked(markers, "goals")[0].pose) == tuple(robot.goals()[0][:2])
+    assert place_of(marked(markers, "goals")[0].pose) == tuple(robot.goals()[0][:2]), robot.events
     assert [marker.text for marker in marked(markers, "order")] == ["1", "2"]
     assert robot.goals()[0][0] < 2
 
@@ -194,6 +198,10 @@ def fly(world, encoding):
     drone = Drone(world, encoding)
     goals = drone.hear(PoseStamped, "goal_pose", latched=False) if encoding == "binary" else None
     drone.start_node(radius=0.3, range=6, beams=150)
+    # By the route alone it could be done before the node has waited for an action server.
+    drone.is_flying = False
+    world.run_until("a goal", lambda: goals is None or goals)
+    drone.is_flying = True
     finish(world, drone)
     assert goals is None or len({goal.pose.position.z for goal in goals}) > 1
 
