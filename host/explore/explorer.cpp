@@ -73,6 +73,7 @@ const Path& Explorer::trail() const { return state_->memory.trail.poses(); }
 void Explorer::restart() {
   state_->memory.target.reset();
   state_->memory.last_growth.reset();
+  state_->memory.jumps.pause();
   state_->memory.report = detail::Report::none;
 }
 

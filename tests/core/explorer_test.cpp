@@ -292,6 +292,50 @@ TEST(Explorer, IsShutInByADoorThatClosesButNotByNoise) {
   }
 }
 
+/// The hall's left end has been seen from `has_closed` on, and a wall then stands between it and the rest.
+Grid hall_with_a_door(bool has_closed, bool is_shut, const Pose& robot) {
+  Grid grid = hall(has_closed ? 0 : 1.5, robot.x > 10.5 ? 0 : 1.5);
+  if (has_closed && is_shut) grid.set({35, 0, 1, 30}, std::vector<float>(30, 1));
+  return grid;
+}
+
+TEST(Explorer, SeesADoorOpenThroughAMapperThatScansOnlyAfterTravel) {
+  Driver driver;
+  bool has_closed = false;
+  Pose scanned_at = driver.robot;
+  Grid published = hall(1.5, 1.5);
+  const auto map_at = [&](const Pose& robot) {
+    has_closed = has_closed || robot.x < 1.5;
+    if (apart(robot, scanned_at) >= 0.45)
+      published = hall_with_a_door(has_closed, driver.seconds < 40, scanned_at = robot);
+    return published;
+  };
+  driver.drive(80, map_at, kAnywhere);
+  EXPECT_EQ(driver.explorer.goals().outcome, Outcome::shut_in);
+  driver.drive(200, map_at, kAnywhere);
+  EXPECT_TRUE(driver.explorer.goals().outcome == Outcome::explored && driver.robot.x > 10);
+}
+
+TEST(Explorer, GivesUpWhenShutInOnlyIfItsPoseHasJumped) {
+  for (const bool jumps : {false, true}) {
+    Driver driver;
+    bool has_closed = false;
+    const auto map_at = [&](const Pose& robot) {
+      return hall_with_a_door(has_closed = has_closed || robot.x < 2, true, robot);
+    };
+    driver.drive(2, map_at, kAnywhere);
+    if (jumps) driver.robot.x -= 2.2;
+    driver.drive(450, map_at, kAnywhere);
+    EXPECT_EQ(driver.explorer.goals().outcome, Outcome::shut_in);
+    driver.drive(520, map_at, kAnywhere);
+    const int goals_sent = driver.goals_sent;
+    driver.drive(1000, map_at, kAnywhere);
+    EXPECT_EQ(driver.goals_sent, goals_sent);
+    EXPECT_EQ(driver.explorer.goals().outcome, jumps ? Outcome::avoided : Outcome::shut_in);
+    EXPECT_EQ(driver.explorer.goals().reason.find("jumped by 2.7 m") != std::string::npos, jumps);
+  }
+}
+
 TEST(Explorer, ReturnsToItsStart) {
   ExplorerOptions policy;
   policy.return_to_start = true;

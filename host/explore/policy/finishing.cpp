@@ -26,12 +26,40 @@ void Step::finish() {
              text("it gave up: all that is still worth seeing is at goals to avoid, of which it dropped ",
                   count)};
   }
-  if (end.outcome != Outcome::explored && (retrace_the_trail() || test_the_navigator())) return;
-  if (end.outcome == Outcome::shut_in) {
-    memory_.trouble = end.reason;
-    return stay();
+  if (end.outcome != Outcome::explored) {
+    // Walls that a false loop closure has drawn do not open, as a door would.
+    const double jump = memory_.jumps.longest();
+    const bool gives_up = jump > 0 && seconds_shut_in() > longest_in_vain();
+    if (!gives_up && wait_for_a_way_out()) return;
+    if (gives_up) end = {{}, Outcome::avoided, "it gave up: the robot has long been shut in"};
+    if (jump > 0)
+      end.reason += text("; its pose has jumped by ", std::round(10 * jump) / 10,
+                         " m, so the mapper may have closed a false loop");
   }
   if (policy_.return_to_start) go_home();
+}
+
+// Returns whether the robot is shut in.
+bool Step::wait_for_a_way_out() {
+  if (retrace_the_trail()) {
+    patrol();
+  } else if (!test_the_navigator()) {
+    if (memory_.goals.outcome != Outcome::shut_in) return false;
+    memory_.trouble = memory_.goals.reason;
+    stay();
+    patrol();
+  }
+  memory_.shut_in_at = std::min(seconds_, memory_.shut_in_at.value_or(seconds_));
+  return true;
+}
+
+// A mapper that scans only after travel would never see a door open. But each scan of a door that is still
+// shut takes several to undo, so the robot waits a while first.
+void Step::patrol() {
+  if (least_distance_ == 0 || distance(robot_, target_->goal.pose) > lengths_.same_place ||
+      seconds_shut_in() < 3 * policy_.patience || seconds_shut_in() > longest_in_vain())
+    return;
+  if (const std::optional<Goal> goal = easy_goal(robot_)) send(Purpose::way_out, *goal);
 }
 
 void Step::stay() { send(Purpose::way_out, planner_.goal_in_place(), Scope::region, {robot_}); }

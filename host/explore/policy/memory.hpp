@@ -40,11 +40,13 @@ struct Memory {
   Trail trail;
   Setbacks setbacks;
   MapClock clock;
+  Jumps jumps;
   std::optional<Map> map;          ///< of the last step
   std::optional<Lattice> lattice;  ///< that the marks are in
   Marks marks{2, 0};
   std::optional<double> last_growth;  ///< of the space that is reached, in seconds
   double most_reached = 0;            ///< cells
+  std::optional<double> shut_in_at;   ///< when it first was since then
   int failures_in_place = 0;          ///< in a row, for which the robot did not move at all
   Path backed_off_from;
   Path gone_past;

@@ -1,6 +1,8 @@
 // What an explorer can tell from the clock. Times are in seconds, and lengths in metres.
 #pragma once
 
+#include <utility>
+
 #include "explore/planner.hpp"
 
 namespace fsmi::detail {
@@ -57,6 +59,38 @@ class Progress {
   double distance_;
   double gain_ = 0;
   bool has_left_ = false;
+};
+
+/// The robot's pose jumps when the mapper closes a loop, rightly or not.
+class Jumps {
+ public:
+  /// A move is judged after the next, which shows whether the robot is just that fast.
+  void note(const Lattice& lattice, const Lengths& lengths, const Pose& robot, double seconds) {
+    const Move move{lattice.distance(std::exchange(pose_, robot), robot),
+                    seconds - std::exchange(seconds_, seconds)};
+    if (move.seconds <= 0) return;
+    const Move last = std::exchange(last_, move);
+    if (last.metres >
+        lengths.start_reach + 2 * std::max(top_speed_, move.metres / move.seconds) * last.seconds)
+      longest_ = std::max(longest_, last.metres);
+    else
+      top_speed_ = std::max(top_speed_, last.metres / last.seconds);
+  }
+
+  /// The robot may be moved before the next step.
+  void pause() { seconds_ = HUGE_VAL; }
+  /// It is 0 if there was none.
+  double longest() const { return longest_; }
+
+ private:
+  struct Move {
+    double metres, seconds;
+  };
+
+  Pose pose_;
+  double seconds_ = HUGE_VAL;
+  Move last_{0, 1};
+  double top_speed_ = 0, longest_ = 0;
 };
 
 /// Learns how often the mapper publishes.

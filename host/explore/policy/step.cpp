@@ -50,9 +50,13 @@ bool Step::is_still_done() const {
 }
 
 // Feeling along glass can go on for a very long time, and so has a limit.
+double Step::longest_in_vain() const {
+  constexpr double kSeconds = 480;
+  return std::max(kSeconds, 10 * policy_.patience);
+}
+
 bool Step::has_been_in_vain() const {
-  constexpr double kLongestInVain = 480;  // seconds
-  return seconds_ - memory_.last_growth.value_or(seconds_) > std::max(kLongestInVain, 10 * policy_.patience);
+  return seconds_ - memory_.last_growth.value_or(seconds_) > longest_in_vain();
 }
 
 // A first pose with nothing known around it is probably in the wrong frame.
@@ -73,6 +77,7 @@ void Step::take_in_the_map() {
     if (target_) target_->frontier.clear();
   }
   memory_.lattice = lattice;
+  memory_.jumps.note(lattice, lengths_, robot_, seconds_);
   if (!target_ || target_->purpose != Purpose::way_out)
     memory_.trail.extend(lattice, lengths_, robot_, target_ ? target_->goal.route : Path());
   if (map_.dimensions() == 2 && (!is_first_ || is_near_the_known()))
@@ -83,6 +88,7 @@ void Step::take_in_the_map() {
   if (reached > 1.005 * memory_.most_reached || !memory_.last_growth || seconds_ < *memory_.last_growth) {
     memory_.most_reached = std::max(memory_.most_reached, reached);
     memory_.last_growth = seconds_;
+    memory_.shut_in_at.reset();
   }
   // To a new planner every map is new.
   const std::optional<Map> last = std::exchange(memory_.map, map_);

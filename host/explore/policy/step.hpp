@@ -32,6 +32,8 @@ class Step {
 
   // step.cpp
   bool is_still_done() const;
+  double seconds_shut_in() const { return seconds_ - memory_.shut_in_at.value_or(seconds_); }
+  double longest_in_vain() const;
   bool has_been_in_vain() const;
   bool is_near_the_known() const;
   void take_in_the_map();
@@ -65,6 +67,8 @@ class Step {
   // finishing.cpp
   bool try_dropped_goals_again();
   void finish();
+  bool wait_for_a_way_out();
+  void patrol();
   void stay();
   bool retrace_the_trail();
   bool test_the_navigator();
