@@ -7,7 +7,8 @@ Costmap::Costmap(const World& world)
     : world_(world),
       info_(world.info()),
       is_seen_(std::size_t(info_.width) * info_.height),
-      inflation_(is_seen_.size()) {}
+      inflation_(is_seen_.size()),
+      is_near_false_wall_(is_seen_.size()) {}
 
 int Costmap::index_of(const fsmi::Pose& pose) const {
   return std::clamp(int(pose.y / info_.resolution), 0, info_.height - 1) * info_.width +
@@ -50,6 +51,22 @@ void Costmap::add_walls_around(const fsmi::Pose& pose, double metres) {
   });
 }
 
+void Costmap::set_map(const fsmi::Grid& map, const fsmi::Vector3& drift) {
+  std::fill(is_near_false_wall_.begin(), is_near_false_wall_.end(), 0);
+  const fsmi::GridInfo& info = map.info();
+  for (int row = 0; row < info.height; ++row) {
+    for (int column = 0; column < info.width; ++column) {
+      if (map.state(column, row) != fsmi::CellState::occupied) continue;
+      const fsmi::Pose wall{info.origin.x + column * info.resolution - drift.x,
+                            info.origin.y + row * info.resolution - drift.y};
+      // The scans have those that are true.
+      if (inflation_[index_of(wall)] != kLethal)
+        world_.for_each_cell_near(wall, fsmi::kRobotRadius,
+                                  [&](int x, int y) { is_near_false_wall_[y * info_.width + x] = 1; });
+    }
+  }
+}
+
 fsmi::Path Costmap::path(const fsmi::Pose& from, const IsGoal& is_goal,
                          const std::optional<fsmi::Pose>& towards) const {
   std::vector<float> costs(is_seen_.size(), HUGE_VALF);
@@ -61,23 +78,21 @@ fsmi::Path Costmap::path(const fsmi::Pose& from, const IsGoal& is_goal,
     queue.pop();
     if (cost > costs[index]) continue;
     const fsmi::Pose here = centre_of(index);
-    if (inflation_[index] != kLethal && is_goal(here)) {
+    if (!is_lethal(index) && is_goal(here)) {
       fsmi::Path path;
       for (int step = index; step != -1; step = previous[step]) path.push_back(centre_of(step));
       return {path.rbegin(), path.rend()};
     }
     // A robot that finds itself too near a wall may back away from it.
     const bool is_escaping =
-        inflation_[index] == kLethal && std::hypot(here.x - from.x, here.y - from.y) < fsmi::kRobotRadius;
+        is_lethal(index) && std::hypot(here.x - from.x, here.y - from.y) < fsmi::kRobotRadius;
     for (int move = 0; move < 9; ++move) {
       const int across = move % 3 - 1;
       const int up = move / 3 - 1;
       const fsmi::Pose there{here.x + across * info_.resolution, here.y + up * info_.resolution};
       const int next = index_of(there);
-      if (next != index + up * info_.width + across || (inflation_[next] == kLethal && !is_escaping))
-        continue;
-      const double dearness =
-          inflation_[next] == kLethal ? 20 : 1 + inflation_[next] + (is_seen_[next] != 0 ? 0 : 2);
+      if (next != index + up * info_.width + across || (is_lethal(next) && !is_escaping)) continue;
+      const double dearness = is_lethal(next) ? 20 : 1 + inflation_[next] + (is_seen_[next] != 0 ? 0 : 2);
       const auto further = float(cost + dearness * (across * up != 0 ? std::sqrt(2) : 1) * info_.resolution);
       if (further >= costs[next]) continue;
       previous[next] = index;

@@ -123,10 +123,12 @@ int main(int argc, char** argv) try {
   mkdir(words[0].c_str(), 0777);
   const std::vector<Run> runs =
       plan_runs(std::stoi(words[1]), std::stoi(words[2]), seed, {words.begin() + 3, words.end()});
-  // To find a gap in a wall that cannot be seen is partly luck, so those worlds have to be asked for.
+  // To find a gap in a wall that cannot be seen is partly luck, and so is all that follows a false loop
+  // closure. Those runs have to be asked for.
   std::vector<Result> results;
   for (const Run& run : runs)
     if (is_listed(run.robot, robots) && is_listed(run.world, worlds) &&
+        (!robots.empty() || run.robot != "false_loop") &&
         (!worlds.empty() || !is_listed(run.world, "doorways")))
       results.emplace_back().run = &run;
 

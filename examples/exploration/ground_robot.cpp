@@ -28,8 +28,17 @@ void GroundRobot::scan() {
 bool GroundRobot::update(fsmi::Engine& engine, double seconds) {
   const std::optional<fsmi::Grid> grid = kind_.slam ? slam_.publish(seconds) : mapper_.grid();
   if (grid) engine.follow(*grid);
-  if (grid && kind_.slam) published_ = grid;
+  if (grid && kind_.slam) costmap_.set_map(*(published_ = grid), drift());
   return grid.has_value();
+}
+
+Robot::WayToNearest GroundRobot::ways(const fsmi::Map& /*map*/) const {
+  return [this](const IsGoal& is_goal) {
+    fsmi::Path way =
+        costmap_.path(pose(), [&](const fsmi::Pose& end) { return is_goal(moved(end, drift())); });
+    for (fsmi::Pose& step : way) step = moved(step, drift());
+    return way;
+  };
 }
 
 void GroundRobot::go_to(const fsmi::Goal& goal, bool is_new) {
@@ -47,7 +56,7 @@ void GroundRobot::go_to(const fsmi::Goal& goal, bool is_new) {
 
 Robot::Report GroundRobot::tick() {
   ++ticks_;
-  const Report report = goal_ ? navigate(*goal_) : Report::none;
+  const Report report = goal_ ? navigate(moved(*goal_, drift(), -1)) : Report::none;
   if (report != Report::none) goal_.reset();
   scan();
   return report;

@@ -22,12 +22,11 @@ class GroundRobot : public Robot {
 
   void go_to(const fsmi::Goal& goal, bool is_new) override;
   Report tick() override;
-  WayToNearest ways(const fsmi::Map& /*map*/) const override {
-    return [this](const IsGoal& is_goal) { return costmap_.path(pose(), is_goal); };
-  }
+  WayToNearest ways(const fsmi::Map& map) const override;
 
  private:
   bool update(fsmi::Engine& engine, double seconds) override;
+  fsmi::Vector3 drift() const override { return slam_.drift(); }
   void scan();
   Report navigate(const fsmi::Pose& goal);
   void drive();
@@ -41,8 +40,8 @@ class GroundRobot : public Robot {
   int ticks_ = 0;
   std::optional<fsmi::Grid> published_;
 
-  std::optional<fsmi::Pose> goal_;
-  fsmi::Path path_;  ///< what is left of it, the end first
+  std::optional<fsmi::Pose> goal_;  ///< on the map
+  fsmi::Path path_;                 ///< what is left of it, the end first
   bool has_no_path_ = false;
   fsmi::Pose checked_;               ///< where it last made progress
   int deadline_ = 0, abort_at_ = 0;  ///< in ticks

@@ -84,7 +84,7 @@ std::vector<NearestFrontier::Sighting> NearestFrontier::frontier_seen_from(const
 
 // Goals that are at least a metre away keep the robot moving, and a way ahead saves a turn.
 fsmi::Path NearestFrontier::quickest_way(const fsmi::Map& map) const {
-  const fsmi::Pose& robot = robot_.pose();
+  const fsmi::Pose robot = robot_.pose_on_map();
   const auto turn_to = [&](const fsmi::Pose& pose) {
     return turn(robot.yaw, std::atan2(pose.y - robot.y, pose.x - robot.x));
   };
@@ -109,7 +109,7 @@ fsmi::Path NearestFrontier::quickest_way(const fsmi::Map& map) const {
 }
 
 bool NearestFrontier::choose(const fsmi::Map& map, double seconds) {
-  const fsmi::Pose& robot = robot_.pose();
+  const fsmi::Pose robot = robot_.pose_on_map();
   fsmi::Path route = quickest_way(map);
   // A camera that starts with its nose to a wall looks round first.
   if (route.empty() && robot_.metres() == 0 && seconds < 10) {

@@ -42,7 +42,7 @@ void Robot::publish(fsmi::Engine& engine, double seconds) {
   // Beams end at the range, and no map is so late that the robot has gone as far again.
   const auto is_seen = [&](const fsmi::Pose& pose) {
     return std::abs(pose.x - pose_.x) + std::abs(pose.y - pose_.y) < 3 * sensor_.range &&
-           map.state(map.cell_at(pose)) != fsmi::CellState::unknown;
+           map.state(map.cell_at(moved(pose, drift()))) != fsmi::CellState::unknown;
   };
   unseen_.erase(std::remove_if(unseen_.begin(), unseen_.end(), is_seen), unseen_.end());
 }

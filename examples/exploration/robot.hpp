@@ -3,6 +3,10 @@
 #include <fsmi/fsmi.hpp>
 #include <functional>
 
+inline fsmi::Pose moved(const fsmi::Pose& pose, const fsmi::Vector3& by, double times = 1) {
+  return {pose.x + times * by.x, pose.y + times * by.y, pose.z, 0, 0, pose.yaw};
+}
+
 /// A simulated robot with its mapper and its navigator.
 class Robot {
  public:
@@ -22,6 +26,8 @@ class Robot {
   double radius() const { return radius_; }
   double speed() const { return speed_; }
   const fsmi::Pose& pose() const { return pose_; }
+  /// Where its mapper takes it to be.
+  fsmi::Pose pose_on_map() const { return moved(pose_, drift()); }
   double metres() const { return metres_; }
   /// Whether a drone has ever touched an obstacle. On the ground, the navigator sees to that.
   bool has_touched() const { return has_touched_; }
@@ -34,7 +40,7 @@ class Robot {
   virtual void go_to(const fsmi::Goal& goal, bool is_new) = 0;
   /// Moves and scans for one tick.
   virtual Report tick() = 0;
-  /// From where it is now.
+  /// From where it is now, on the map.
   virtual WayToNearest ways(const fsmi::Map& map) const = 0;
 
  protected:
@@ -42,6 +48,8 @@ class Robot {
 
   /// Returns whether there was a new map.
   virtual bool update(fsmi::Engine& engine, double seconds) = 0;
+  /// What the mapper adds to true positions around the robot.
+  virtual fsmi::Vector3 drift() const { return {}; }
   /// For one tick. Returns how many radians are left.
   double turn_towards(double yaw);
   void move_to(const fsmi::Pose& place);

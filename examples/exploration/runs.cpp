@@ -37,6 +37,9 @@ void add_ground_runs(const std::string& name, const World& world, int count, std
     const fsmi::Sensor lidar{360, 2 * fsmi::kPi, is_odd || is_open ? 12 : 3.5};
     add("slam", {lidar, 0.4, SlamMapper::kSlamToolbox, 0, 0.03}, 0.01);
     add("gmapping", {lidar, 0.22, SlamMapper::kGmapping, 0, 0.03}, 0.01);
+    SlamMapper::Habits mistaken = SlamMapper::kSlamToolbox;
+    mistaken.false_loop_at = 60;
+    add("false_loop", {lidar, 0.4, mistaken, 0, 0.03}, 0.01);
     add("camera", {{120, fsmi::radians(87), 4}, 1, {}, is_odd ? 1.2 : 0}, is_odd ? 0.03 : 0);
     ++number;
   }
@@ -85,6 +88,7 @@ std::vector<Run> plan_runs(int starts, int generated, int seed, const std::vecto
       storeys = {{24, 14, 0.2, 200U + i, i % 4 == 1 ? World::Plan::rooms : World::Plan::corridors}};
     add_flights("storeys" + number, Volume(storeys), starts, runs);
   }
-  for (std::size_t i = 4; i < runs.size(); i += 5) runs[i].is_reported = false;
+  int count = 0;
+  for (Run& run : runs) run.is_reported = run.robot == std::string("false_loop") || ++count % 5 != 0;
   return runs;
 }

@@ -27,7 +27,7 @@ struct Trial {
       robot.publish(engine, second);
       note(robot, second);
       if (seen > seen_then + 1e-4) std::tie(last_news, seen_then) = std::pair(second, seen);
-      const bool is_new = explorer.step(engine, robot.pose(), second);
+      const bool is_new = explorer.step(engine, robot.pose_on_map(), second);
       reason = explorer.goals().reason;
       if ((stopped = explorer.goals().done())) break;
       robot.go_to(explorer.goals().goals[0], is_new);
@@ -35,7 +35,7 @@ struct Trial {
         const Robot::Report report = robot.tick();
         if (hears_navigator && report == Robot::Report::reached) explorer.reached();
         if (hears_navigator && report == Robot::Report::failed) explorer.failed();
-        driven.push_back(robot.pose());
+        driven.push_back(robot.pose_on_map());
       }
     }
   }

@@ -54,6 +54,13 @@ def test_each_robot_sees_all_of_a_building_and_stops(robot, worlds):
     assert Image.open(pictures[0]).width > 700
 
 
+def test_a_false_loop_closure_does_not_hold_the_robot_for_ever():
+    """The map is spoilt, so the robot may stop early, and the program then fails."""
+    options = "--robots", "false_loop", "--worlds", "rooms", "--only", "fsmi", "--seed", 20, "out", 2, 1
+    table = run(BUILD / "bin/explore_buildings", *options, status=1).stdout
+    assert table.count("EARLY") == 2 and "STALLED" not in table
+
+
 @pytest.mark.parametrize("robot", ["lidar", "slam", "camera", "drone_lidar"])
 def test_the_nearest_frontier_finishes_too(robot):
     options = "--robots", robot, "--worlds", "rooms,storeys"

@@ -23,7 +23,7 @@ void go_to(Robot& robot, std::istream& words) {
 void drive(Robot& robot) {
   int report = 0;
   for (int tick = 0; tick < std::lround(1 / Robot::kTick); ++tick) report |= int(robot.tick());
-  const fsmi::Pose& pose = robot.pose();
+  const fsmi::Pose pose = robot.pose_on_map();
   std::cout << report << ' ' << pose.x << ' ' << pose.y << ' ' << pose.z << ' ' << pose.yaw << ' '
             << robot.has_touched();
 }
