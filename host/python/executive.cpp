@@ -66,7 +66,8 @@ void bind_executive(nb::module_& module) {
       });
   nb::class_<Executive>(module, "Executive")
       .def("__init__", make_executive)
-      .def("follow", [](Executive& self, const Map& map) { without_gil([&] { self.follow(map); }); })
+      .def("follow", [](Executive& self, const Map& map,
+                        double seconds) { return without_gil([&] { return self.follow(map, seconds); }); })
       .def("keep_out_of", [](Executive& self, const Map& mask) { self.keep_out_of(mask.grid()); })
       .def("hear_of_team_goal",
            [](Executive& self, const std::string& robot, double x, double y, double z, double seconds) {

@@ -33,9 +33,9 @@ Executive::Executive(const Sensor& sensor, const Options& engine, const GoalOpti
   engine_.goals({0.5, 0.5}, sensor, small);
 }
 
-void Executive::follow(Map map) {
+bool Executive::follow(Map map, double seconds) {
   engine_.follow(std::move(map));
-  has_map_ = true;
+  return seconds - std::exchange(last_map_at_, seconds).value_or(-HUGE_VAL) > options_.period;
 }
 
 void Executive::keep_out_of(Grid mask) { new_mask_ = std::move(mask); }
@@ -47,7 +47,7 @@ void Executive::hear_of_team_goal(const std::string& robot, const Pose& goal, do
 
 Decision Executive::step(const Observation& now) {
   const double elapsed = now.seconds - std::exchange(last_seconds_, now.seconds);
-  if (!has_map_) return hold("waiting for a map");
+  if (!last_map_at_) return hold("waiting for a map");
   if (const std::optional<Pose>& pose = now.robot)
     robot_ = {pose->x, pose->y, engine_.map().dimensions() == 2 ? 0 : pose->z, 0, 0, pose->yaw};
   if (!now.trouble.empty()) return hold(now.trouble, true);

@@ -51,7 +51,8 @@ class Executive {
   Executive(const Sensor& sensor, const Options& engine, const GoalOptions& goals,
             const ExplorerOptions& policy, ExecutiveOptions options);
 
-  void follow(Map map);
+  /// Returns whether to step at once, since the robot may be waiting for a slow mapper.
+  bool follow(Map map, double seconds);
   void keep_out_of(Grid mask);
   /// It is in the map's frame, and counts until it has not been repeated for some seconds.
   void hear_of_team_goal(const std::string& robot, const Pose& goal, double seconds);
@@ -83,7 +84,7 @@ class Executive {
   ExecutiveOptions options_;
   Engine engine_;
   Explorer explorer_;
-  bool has_map_ = false;
+  std::optional<double> last_map_at_;  ///< in seconds
   std::optional<Grid> new_mask_;
   std::map<std::string, TeamGoal> team_;
   Pose robot_;

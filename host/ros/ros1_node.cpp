@@ -68,12 +68,9 @@ class Node {
  private:
   void on_map(const nav_msgs::OccupancyGrid& message) try {
     const Grid grid = from_ros_grid(message, settings_.levels);
-    executive_.follow(grid);
+    is_step_due_ |= executive_.follow(grid, ros::Time::now().toSec());
     frame_ = frame_of(message.header);
     heatmap_.show({grid, message.header, observe().robot, executive_.explorer().options()});
-    // The robot may be waiting for a slow mapper.
-    const double now = ros::Time::now().toSec();
-    is_step_due_ = is_step_due_ || now - std::exchange(last_map_at_, now) > settings_.executive.period;
   } catch (const std::exception& error) {
     ROS_ERROR("skipping a map: %s", error.what());
   }
@@ -185,7 +182,6 @@ class Node {
   bool paused_;
   bool is_step_due_ = false;
   std::string frame_;  ///< of the map
-  double last_map_at_ = 0;
   std::optional<nav_msgs::OccupancyGrid> new_mask_;
   std::size_t logged_drops_ = 0;
   std::string status_;

@@ -12,7 +12,7 @@ using nodes::GoalStatus;
 /// A robot that never moves, in a hall with two open ends.
 struct StandingRobot {
   explicit StandingRobot(const char* name = "/m") : executive({}, {}, {}, {}, {name}) {
-    executive.follow(hall(1.5, 1.5));
+    executive.follow(hall(1.5, 1.5), 0);
   }
 
   nodes::Decision step(double seconds = 1) {
@@ -108,7 +108,8 @@ TEST(Executive, YieldsASharedGoalToTheEarlierName) {
 
 TEST(Executive, IsNotDoneWhileOthersHaveTheLastGoals) {
   StandingRobot robot;
-  robot.executive.follow(hall(1.5, 0));
+  EXPECT_TRUE(robot.executive.follow(hall(1.5, 0), 5));
+  EXPECT_FALSE(robot.executive.follow(hall(1.5, 0), 5.5));  // a fast mapper adds no steps
   robot.executive.hear_of_team_goal("/a", {0.3, 1.5}, robot.now.seconds);
   const nodes::Decision waiting = robot.step();
   EXPECT_EQ(waiting.status, "waiting for the other robots");

@@ -55,7 +55,6 @@ class ExplorerNode:
         self.frame = ""  # of the map
         self.flies = False
         self.keepout: list[fsmi.Grid] = []
-        self.last_map_at = 0.0
         self.logged_drops = 0
         self.status = ""
 
@@ -79,12 +78,10 @@ class ExplorerNode:
         self.is_step_due = True
 
     def on_map(self, map: fsmi.Grid | fsmi.Octree, message: Any) -> None:
-        self.executive.follow(map._map)
-        self.frame, self.flies, now = frame_of(message.header), map.dimensions == 3, self.seconds()
+        now = self.seconds()
+        self.is_step_due |= self.executive.follow(map._map, now)
+        self.frame, self.flies = frame_of(message.header), map.dimensions == 3
         self.heatmap.scene = Scene(map, message, self.locator.locate(self.frame, now)[0], self.keepout)
-        # The robot may be waiting for a slow mapper.
-        self.is_step_due |= now - self.last_map_at > self.settings.period
-        self.last_map_at = now
 
     def on_mask(self, mask: fsmi.Grid) -> None:
         self.executive.keep_out_of(mask._map)
