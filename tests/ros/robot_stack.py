@@ -145,10 +145,10 @@ class Robot:
 
 
 class SimulatedRobot(Robot):
-    def __init__(self, world, kind):
+    def __init__(self, world, kind, name=""):
         program = Path(os.environ["FSMI_BUILD"]) / "tests/simulated_robot"
         self.simulator = start(world.stack, [program, kind], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        super().__init__(world)
+        super().__init__(world, name)
         self.is_mapping, self.age, self.part_seen = True, 0, 0
         self.drive()
 
@@ -165,8 +165,8 @@ class SimulatedRobot(Robot):
 class GroundRobot(SimulatedRobot):
     """Its mapper and its navigator have the habits of slam_toolbox and nav2."""
 
-    def __init__(self, world):
-        super().__init__(world, "ground")
+    def __init__(self, world, name=""):
+        super().__init__(world, "ground", name)
         self.driving_to = None
         self.aborts_all = False
 

@@ -157,6 +157,16 @@ def two_robots_go_apart(world):
     assert are_apart() and counts == [robot.count("goal") for robot in robots]
 
 
+def two_robots_both_finish(world):
+    """They start at one place, and each has a map of its own, so each must end up where the other has been."""
+    robots = [GroundRobot(world, name) for name in ("ann", "bob")]
+    for robot in robots:
+        robot.start_navigator()
+        robot.start_node()
+    for robot in robots:
+        finish(world, robot)
+
+
 def the_heat_map_is_made_on_demand(world):
     robot = robot_in_a_hall(world, beams=20000, threads=1)
 

@@ -59,6 +59,7 @@ FOR_BOTH = [
     "the_goal_is_canceled",
     "a_keepout_mask_bars_the_way",
     "two_robots_go_apart",
+    "two_robots_both_finish",
     "the_heat_map_is_made_on_demand",
 ]
 IN_3D = ["a_drone_explores_by_goals_and_binary_maps", "a_drone_explores_by_its_route_and_full_maps"]
