@@ -7,16 +7,30 @@
 namespace fsmi::detail {
 namespace {
 
+/// As Levels::state_of, but with the unknown, and in a form that vectorises.
+void tell_states(const Levels& levels, const float* __restrict values, int count,
+                 CellState* __restrict states) {
+  const auto free = float(levels.free);
+  const auto occupied = float(levels.occupied);
+  const auto unknown = float(levels.unknown);
+  const auto code = [](CellState state) { return int(state); };
+  const int if_free = code(levels.state_of(free));
+  const int if_occupied = code(levels.state_of(occupied));
+  for (int i = 0; i < count; ++i) {
+    int state = values[i] > kOccupiedAbove ? code(CellState::occupied) : code(CellState::uncertain);
+    state = values[i] < kFreeBelow ? code(CellState::free) : state;
+    state = values[i] == free ? if_free : state;
+    state = values[i] == occupied ? if_occupied : state;
+    states[i] = CellState(values[i] == unknown ? code(CellState::unknown) : state);
+  }
+}
+
 // These read cells that are all within the bounds.
 void read_inside(const Grid& grid, const CellIndex& first, int stride, int count, CellState* states) {
-  // Unless the unknown level could pass for another state, the value alone tells, in a loop that vectorises.
-  if (stride == 1 && values_tell_states(grid.levels())) {
-    const float* values = &grid.occupancy()[offset_in(grid.bounds(), first.x, first.y)];
-    std::transform(values, values + count, states, [levels = grid.levels()](float value) {
-      return value == float(levels.unknown) ? CellState::unknown : levels.state_of(value);
-    });
-    return;
-  }
+  // The value alone tells, unless the unknown level could pass for another state.
+  if (stride == 1 && values_tell_states(grid.levels()))
+    return tell_states(grid.levels(), &grid.occupancy()[offset_in(grid.bounds(), first.x, first.y)], count,
+                       states);
   for (int i = 0; i < count; ++i) states[i] = grid.state(first.x + i * stride, first.y);
 }
 

@@ -62,6 +62,20 @@ GridView PreparedMap::grid_view() {
 
 TreeView PreparedMap::tree_view() const { return VoxelTree::of(map_.octree()).view(); }
 
+void PreparedMap::read_row(const CellIndex& first, int count, float* occupancy) const {
+  const Box inside = intersection({first.x, first.y, count, 1, first.z, 1}, map_.bounds());
+  if (inside.empty()) return void(std::fill_n(occupancy, count, outside()));
+  float* out = std::fill_n(occupancy, inside.x - first.x, outside());
+  std::fill(out + inside.width, occupancy + count, outside());
+  if (map_.dimensions() == 2)
+    return void(std::copy_n(&map_.grid().occupancy()[offset_in(map_.bounds(), inside.x, inside.y)],
+                            inside.width, out));
+  const TreeView tree = tree_view();
+  for (int i = 0; i < inside.width;)
+    i += tree.read_along_x(inside.x + i - tree.origin[0], first.y - tree.origin[1], first.z - tree.origin[2],
+                           inside.width - i, out + i);
+}
+
 const VoxelBytes* PreparedMap::voxel_bytes(double least_part_in_nodes) {
   const TreeView tree = tree_view();
   const Box bounds = map_.bounds();

@@ -32,6 +32,8 @@ class PreparedMap {
   void with_cells(Use use) const {
     map_.dimensions() == 2 ? use(grid_view_without_skips()) : use(tree_view());
   }
+  /// So many cells along x, which may lie outside the map.
+  void read_row(const CellIndex& first, int count, float* occupancy) const;
   float outside() const { return map_.dimensions() == 2 ? map_.grid().outside() : tree_view().outside; }
 
   /// Catches up with a change to the map.

@@ -54,6 +54,23 @@ struct TreeView {
     return in_bounds(x, y, z) ? region_at(x, y, z, 0).occupancy : outside;
   }
 
+  /// Reads voxels along x from one within the bounds, counted from `origin`, to the end of its node or its
+  /// leaf. Returns how many, which is at most `most`.
+  FSMI_SHARED int read_along_x(int x, int y, int z, int most, float* out) const {
+    Entry entry = blocks[block_of(x, y, z)];
+    int level = block_level;
+    for (; entry >= kNodeBit && level > 2; level -= 2)
+      entry = nodes[std::size_t{entry - kNodeBit} * kNodeEntries + child_slot(x, y, z, level - 2)];
+    const int count = lesser(most, (1 << level) - (x & ((1 << level) - 1)));
+    if (entry < kNodeBit) {
+      for (int i = 0; i < count; ++i) out[i] = bit_cast<float>(entry & ~kOctantBit);
+      return count;
+    }
+    const Entry* voxels = nodes + std::size_t{entry - kNodeBit} * kNodeEntries + child_slot(x, y, z, 0);
+    for (int i = 0; i < count; ++i) out[i] = bit_cast<float>(voxels[i] & ~kOctantBit);
+    return count;
+  }
+
   /// The region ahead of a voxel within the bounds, counted from `origin`.
   FSMI_SHARED Region region_at(int x, int y, int z, int octant) const {
     const int block = block_of(x, y, z);
