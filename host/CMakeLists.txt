@@ -1,5 +1,5 @@
 # A kernel file includes itself once for each SIMD target, so it is a translation unit of its own.
-set(kernel_sources heatmaps/cast heatmaps/sweep poses/octree poses/shares poses/sums rows runs)
+set(kernel_sources heatmaps/cast heatmaps/sweep heatmaps/three_state_sweep poses/octree poses/shares poses/sums rows runs)
 list(TRANSFORM kernel_sources REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/cpu/\\0.cpp")
 add_library(fsmi_kernels OBJECT ${kernel_sources})
 fsmi_use_highway(fsmi_kernels)

@@ -96,7 +96,22 @@ struct Sweeping {
   float* sums;                 ///< a window of them for each slot
 };
 
-/// Adds the beams to their sums.
+/// Some neighbouring lines of the beams that are on_same_lines as one of a job's.
+struct SweepStrip {
+  std::size_t first_beam, end_beam;
+  Interval lines;
+  int layer;
+};
+
+/// Adds the beams to their sums: everywhere, or in some strips.
 void sweep_sheets(const Sweeping& job, KernelScratch& scratch);
+void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch);
+
+/// How many lines a sweep of three states takes at once, which is the gap that it needs in both boxes. It is
+/// 0 on a processor with no vectors.
+int three_state_lanes();
+/// Adds the beams to their sums, from the source's CellKinds. It leaves the strips that meet a graded cell.
+void sweep_three_states(const Sweeping& job, const std::uint8_t* kinds, KernelScratch& scratch,
+                        std::vector<SweepStrip>& left);
 
 }  // namespace fsmi::detail

@@ -10,6 +10,11 @@ namespace fsmi::detail {
 /// Bounds a back end's dense copy of the map, at 12 bytes a cell.
 constexpr std::size_t kMostSourceCells = 48 << 20;
 
+/// What a sweep will find in the map. It is `graded` too where the beams do not suit a sweep of three states.
+enum class States { three, few_graded, graded };
+
+constexpr int kWidestThreeStateNoise = 8;  ///< the reach, in cells
+
 /// Scans from a lattice of cells, the samples, all from the same place in their cell.
 struct HeatmapJob {
   const Scan& scan;
@@ -28,6 +33,7 @@ struct HeatmapJob {
   const BeamUse* uses = nullptr;
   int planes = 1;
   std::size_t plane_stride = 0;
+  States states = States::graded;
 
   Box samples() const {
     return {0,

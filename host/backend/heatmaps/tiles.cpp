@@ -26,11 +26,11 @@ Box samples_in(const Heatmap& heatmap, const Box& cells) {
 
 // Large enough that few beams end in another tile, and small enough for a thread's sums to stay near its
 // core.
-bool Tiles::fits_kernels(const Box& cells) {
-  constexpr double kMostCells = 1.2e6;
+bool Tiles::fits_kernels(const Box& cells, States states) {
+  const double most_cells = states == States::graded ? 1.2e6 : 3.6e6;
   constexpr double kSpareInRow = 16;
   return (double(cells.width) * cells.height + kSpareInRow * (cells.width + cells.height)) * cells.depth <=
-         kMostCells;
+         most_cells;
 }
 
 Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {

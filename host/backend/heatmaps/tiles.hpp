@@ -1,6 +1,7 @@
 // Cuts a heat map into parts of bounded size, and leaves out those that nobody wants.
 #pragma once
 
+#include "backend/heatmaps/job.hpp"
 #include "fsmi/heatmap.hpp"
 #include "map/boxes.hpp"
 
@@ -33,13 +34,10 @@ class Tiles {
   explicit Tiles(const Map& map) : map_(map) {}
 
   /// Whether the kernels should take so many cells at once.
-  static bool fits_kernels(const Box& cells);
+  static bool fits_kernels(const Box& cells, States states = States::graded);
 
-  /// Tiles that hold all wanted ones of `samples`, valid until the next call. The options have their window.
-  const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples) {
-    return list(options, samples, [&](const Box& part) { return fits_kernels(cells_of(options, part)); });
-  }
-  /// The same, with tiles for whose samples fits(box) holds.
+  /// Tiles that hold all wanted ones of `samples`, and for whose samples fits(box) holds. They are valid
+  /// until the next call. The options have their window.
   template <class Fits>
   const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples, const Fits& fits) {
     tiles_.clear();

@@ -1,5 +1,7 @@
 #include "cpu/heatmaps/sources.hpp"
 
+#include <cstring>
+
 #include "cpu/rows.hpp"
 #include "map/boxes.hpp"
 
@@ -43,22 +45,23 @@ void CastSource::fill(const PreparedMap& map, const Box& box, int stride, const 
   });
 }
 
-void SkewedBox::lay_out(const Box& box, int mirror) {
+void SkewedBox::lay_out(const Box& box, int mirror, int gap) {
   box_ = box;
+  gap_ = gap;
   lines_.mirror = mirror;
   first_row_ = rows().first;
   row_starts_.clear();
   slice_size_ = 0;
   for (int row = first_row_; row <= rows().last; ++row) {
     const Interval y = lines_.y_in(box, row);
-    row_starts_.push_back(slice_size_ + kMaxLanes - y.first);
-    slice_size_ += kMaxLanes + y.size();
+    row_starts_.push_back(slice_size_ + gap - y.first);
+    slice_size_ += gap + y.size();
   }
 }
 
 void SkewedBox::fill(const PreparedMap& map, float* occupancy, Workers& workers) const {
   map.with_cells([&](const auto& view) {
-    std::fill_n(occupancy + size() - kMaxLanes, kMaxLanes, view.outside);
+    std::fill_n(occupancy + size() - gap_, gap_, view.outside);
     const int count = rows().size();
     for_pieces({0, count * box_.depth - 1}, workers, [&](Interval piece) {
       for (int i = piece.first; i <= piece.last; ++i) {
@@ -66,11 +69,29 @@ void SkewedBox::fill(const PreparedMap& map, float* occupancy, Workers& workers)
         const int z = box_.z + i / count;
         const Interval ys = lines_.y_in(box_, row);
         float* out = occupancy + (i / count) * slice_size_ + index(row, ys.first);
-        std::fill_n(out - kMaxLanes, kMaxLanes, view.outside);
+        std::fill_n(out - gap_, gap_, view.outside);
         for (int y = ys.first; y <= ys.last; ++y) *out++ = view.at(lines_.mirror * (row - y), y, z);
       }
     });
   });
+}
+
+// A diagonal of the band is one word, and those of the whole band are put together in a loop that vectorises.
+void SkewedBox::write_band(const CellIndex& first, const std::uint8_t* __restrict rows, std::ptrdiff_t pitch,
+                           std::uint8_t* out) const {
+  constexpr int kAtOnce = 256;
+  const std::ptrdiff_t mirror = lines_.mirror;
+  const int height = std::min(kRowsInBand, box_.y + box_.height - first.y);
+  const std::ptrdiff_t* starts = row_starts() + lines_.row_of(first.x, first.y);
+  out += (first.z - box_.z) * slice_size_ + first.y;
+  const int begin = mirror > 0 ? 0 : 1 - height;
+  for (int x = begin, end = begin + box_.width + height - 1; x < end; x += kAtOnce) {
+    const int count = std::min(kAtOnce, end - x);
+    std::uint8_t diagonals[kAtOnce][kRowsInBand];
+    for (int i = 0; i < count; ++i)
+      for (int y = 0; y < kRowsInBand; ++y) diagonals[i][y] = rows[y * (pitch - mirror) + x + i];
+    for (int i = 0; i < count; ++i) std::memcpy(out + starts[(x + i) * mirror], diagonals[i], kRowsInBand);
+  }
 }
 
 void SkewedBox::mark_wanted(const HeatmapJob& job, Interval sample_rows, std::uint8_t* wanted) const {
@@ -104,6 +125,44 @@ void SkewedBox::write_out(const float* values, const HeatmapJob& job, Interval s
         to[x] = (adding ? to[x] : 0) + std::max(from[starts[x * step]], 0.0F);
     }
   }
+}
+
+CellKind kind_outside(const PreparedMap& map) {
+  const float level = map.outside();
+  return level == 0                                   ? kFreeCell
+         : level == 1                                 ? kWallCell
+         : level == float(map.map().levels().unknown) ? kUnknownCell
+                                                      : kOutsideCell;
+}
+
+void read_kinds(const PreparedMap& map, const HeatmapJob& job, const CellIndex& first, int count,
+                float* __restrict occupancy, std::uint8_t* __restrict kinds) {
+  map.read_row(first, count, occupancy);
+  const auto unknown = float(map.map().levels().unknown);
+  const float outside = map.outside();
+  for (int x = 0; x < count; ++x) {
+    const float o = occupancy[x];
+    int kind = o == outside ? kOutsideCell : kGradedCell;
+    kind = o == unknown ? kUnknownCell : kind;
+    kind = o == 1 ? kWallCell : kind;
+    kinds[x] = std::uint8_t(o == 0 ? kFreeCell : kind);
+  }
+  const Box& window = job.window;
+  const CellIndex offset{0, first.y - window.y, first.z - window.z};
+  if (!contains(window, CellIndex{window.x, first.y, first.z}) || offset.y % job.stride != 0 ||
+      offset.z % job.stride != 0)
+    return;
+  const Box samples = job.samples();
+  const std::uint8_t* __restrict wanted =
+      job.wanted == nullptr
+          ? nullptr
+          : job.wanted + offset_in(samples, 0, offset.y / job.stride, offset.z / job.stride);
+  std::uint8_t* cells = kinds + (window.x - first.x);
+  if (wanted != nullptr && job.stride == 1)
+    for (int x = 0; x < samples.width; ++x) cells[x] |= wanted[x] != 0 ? kWantedCell : 0;
+  else
+    for (int x = 0; x < samples.width; ++x)
+      cells[x * job.stride] |= wanted == nullptr || wanted[x] != 0 ? kWantedCell : 0;
 }
 
 void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy) {

@@ -53,13 +53,19 @@ class CastSource : public Planes {
   std::ptrdiff_t pitch_ = 0;
 };
 
-/// The layout that `sweep` uses: slice by slice, and in each the rows of SweepLines, with kMaxLanes spare
-/// cells between them.
+/// The layout that `sweep` uses: slice by slice, and in each the rows of SweepLines, with spare cells between
+/// them.
 class SkewedBox {
  public:
-  void lay_out(const Box& box, int mirror);
+  static constexpr int kRowsInBand = 8;
+
+  void lay_out(const Box& box, int mirror, int gap);
   /// Writes the occupancies, and makes the spare cells outside.
   void fill(const PreparedMap& map, float* occupancy, Workers& workers) const;
+  /// Writes kRowsInBand rows along x, of which `first` is the first cell. They have kRowsInBand spare bytes
+  /// on either side.
+  void write_band(const CellIndex& first, const std::uint8_t* rows, std::ptrdiff_t pitch,
+                  std::uint8_t* out) const;
 
   // These two need the box to be the job's window. Rows of samples are counted over all slices.
   void mark_wanted(const HeatmapJob& job, Interval sample_rows, std::uint8_t* wanted) const;
@@ -70,7 +76,7 @@ class SkewedBox {
   const Box& box() const { return box_; }
   Interval rows() const { return lines_.rows_in(box_); }
   std::ptrdiff_t slice_size() const { return slice_size_; }
-  std::size_t size() const { return slice_size_ * box_.depth + kMaxLanes; }
+  std::size_t size() const { return slice_size_ * box_.depth + gap_; }
   /// By row: the index that y = 0 would have, in the box's lowest slice.
   const std::ptrdiff_t* row_starts() const { return row_starts_.data() - first_row_; }
   std::ptrdiff_t index(int row, int y) const { return row_starts()[row] + y; }
@@ -78,10 +84,63 @@ class SkewedBox {
  private:
   Box box_;
   SweepLines lines_{};  ///< only for its rows, which depend on `mirror` alone
-  int first_row_ = 0;
+  int first_row_ = 0, gap_ = 0;
   std::ptrdiff_t slice_size_ = 0;
   std::vector<std::ptrdiff_t> row_starts_;
 };
+
+/// Where a strip's first lane is in a box, at one place after another. It steps in place of multiplying.
+class StripIndex {
+ public:
+  FSMI_SHARED StripIndex(const SkewedBox& box, const SweepLines& across, int line, const SweepLines& in_sheet,
+                         int layer, int place)
+      : climb_(in_sheet.slope),
+        slice_size_(box.slice_size()),
+        row_step_(in_sheet.mirror),
+        slope_(across.slope * in_sheet.mirror) {
+    const CellIndex at = in_sheet.cell(layer, place);
+    row_start_ = box.row_starts() + at.x;
+    base_ = line + (at.y - box.box().z) * slice_size_;
+    y_ = at.x * across.slope + across.phase;
+    height_ = std::uint32_t(place * climb_ + in_sheet.phase);
+  }
+
+  FSMI_SHARED std::ptrdiff_t next() {
+    const std::ptrdiff_t index = base_ + *row_start_ + (y_ >> 32);
+    if ((height_ += climb_) >> 32 != 0) {
+      height_ = std::uint32_t(height_);
+      base_ += slice_size_;
+    } else {
+      row_start_ += row_step_;
+      y_ += slope_;
+    }
+    return index;
+  }
+
+ private:
+  std::int64_t climb_;
+  std::ptrdiff_t slice_size_, row_step_;
+  std::int64_t slope_;
+  const std::ptrdiff_t* row_start_;
+  std::ptrdiff_t base_;
+  std::int64_t y_, height_;  ///< Q32; the height is within a cell
+};
+
+/// A cell of a sweep of three states, as flags of which one is set; and whether it is wanted.
+enum CellKind : std::uint8_t {
+  kFreeCell = 1,
+  kWallCell = 2,
+  kUnknownCell = 4,
+  kOutsideCell = 8,
+  kGradedCell = 16,
+  kWantedCell = 32
+};
+
+/// That of the cells outside the map, which is kOutsideCell only if they have a level of their own.
+CellKind kind_outside(const PreparedMap& map);
+/// Those of so many cells along x. `occupancy` is room for as many floats.
+void read_kinds(const PreparedMap& map, const HeatmapJob& job, const CellIndex& first, int count,
+                float* occupancy, std::uint8_t* kinds);
 
 /// What a SkewedBox with that mirror would hold for `count` lanes from a cell, read from the map itself.
 void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy);

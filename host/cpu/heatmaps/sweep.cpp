@@ -24,43 +24,6 @@ constexpr std::int32_t kUnwanted = -1;
 /// them.
 FSMI_SHARED void prefetch_next_strip(const float* lanes) { __builtin_prefetch(lanes + 2 * kLanes - 1, 0, 2); }
 
-/// Where a strip's first lane is in a box, at one place after another. It steps in place of multiplying.
-class StripIndex {
- public:
-  FSMI_SHARED StripIndex(const SkewedBox& box, const SweepLines& across, int line, const SweepLines& in_sheet,
-                         int layer, int place)
-      : climb_(in_sheet.slope),
-        slice_size_(box.slice_size()),
-        row_step_(in_sheet.mirror),
-        slope_(across.slope * in_sheet.mirror) {
-    const CellIndex at = in_sheet.cell(layer, place);
-    row_start_ = box.row_starts() + at.x;
-    base_ = line + (at.y - box.box().z) * slice_size_;
-    y_ = at.x * across.slope + across.phase;
-    height_ = std::uint32_t(place * climb_ + in_sheet.phase);
-  }
-
-  FSMI_SHARED std::ptrdiff_t next() {
-    const std::ptrdiff_t index = base_ + *row_start_ + (y_ >> 32);
-    if ((height_ += climb_) >> 32 != 0) {
-      height_ = std::uint32_t(height_);
-      base_ += slice_size_;
-    } else {
-      row_start_ += row_step_;
-      y_ += slope_;
-    }
-    return index;
-  }
-
- private:
-  std::int64_t climb_;
-  std::ptrdiff_t slice_size_, row_step_;
-  std::int64_t slope_;
-  const std::ptrdiff_t* row_start_;
-  std::ptrdiff_t base_;
-  std::int64_t y_, height_;  ///< Q32; the height is within a cell
-};
-
 /// One vector of lines at a time. Its cells are numbered by their place, which is their row in the sheet.
 class Strip {
  public:
@@ -237,10 +200,30 @@ FSMI_SHARED Interval next_wanted(const Strip& strip, Interval places) {
   }
 }
 
+void sweep_line(const Sweeping& job, Strip& strip, std::size_t first, std::size_t end, int layer,
+                Workspace<Floats> space) {
+  const auto sweep = FSMI_KERNEL_FOR(sweep_beam, job.rules.noise.reach, job.longest_beam);
+  Interval rest = strip.enter_line(job.beams[first].in_sheet.lines, layer);
+  for (Interval places{}; (places = next_wanted(strip, rest)).size() > 0; rest.first = places.last + 1) {
+    strip.begin_copy(places);
+    for (std::size_t i = first; i < end; ++i) sweep(job, strip, places, job.beams[i], space);
+  }
+}
+
 }  // namespace
 
+void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch) {
+  const Workspace<Floats> space = workspace(scratch.taps, job.rules);
+  Strip strip(job, scratch);
+  for (const SweepStrip& part : strips) {
+    check_cancelled();
+    for (int line = part.lines.first; line <= part.lines.last; line += kLanes)
+      if (strip.enter_sheet(job.beams[part.first_beam].sweep.lines, line).width > 0)
+        sweep_line(job, strip, part.first_beam, part.end_beam, part.layer, space);
+  }
+}
+
 void sweep_sheets(const Sweeping& job, KernelScratch& scratch) {
-  const auto sweep = FSMI_KERNEL_FOR(sweep_beam, job.rules.noise.reach, job.longest_beam);
   const Workspace<Floats> space = workspace(scratch.taps, job.rules);
   Strip strip(job, scratch);
   // Beams that differ only in their climb have nearly the same sheets, so they take turns while those are at
@@ -256,14 +239,8 @@ void sweep_sheets(const Sweeping& job, KernelScratch& scratch) {
       if (shift >= own.size()) continue;
       const Box sheet = strip.enter_sheet(across, own.first + shift);
       const Interval layers = in_sheet.lines_in(sheet);
-      for (int layer = layers.first; layer <= layers.last; ++layer) {
-        Interval rest = strip.enter_line(in_sheet, layer);
-        for (Interval places{}; (places = next_wanted(strip, rest)).size() > 0;
-             rest.first = places.last + 1) {
-          strip.begin_copy(places);
-          for (std::size_t i = first; i < end; ++i) sweep(job, strip, places, job.beams[i], space);
-        }
-      }
+      for (int layer = layers.first; layer <= layers.last; ++layer)
+        sweep_line(job, strip, first, end, layer, space);
     }
   }
 }
@@ -275,6 +252,11 @@ HWY_AFTER_NAMESPACE();
 namespace fsmi::detail {
 
 HWY_EXPORT(sweep_sheets);
+HWY_EXPORT(sweep_strips);
+
+void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch) {
+  HWY_DYNAMIC_DISPATCH(sweep_strips)(job, strips, scratch);
+}
 
 void sweep_sheets(const Sweeping& job, KernelScratch& scratch) {
   HWY_DYNAMIC_DISPATCH(sweep_sheets)(job, scratch);

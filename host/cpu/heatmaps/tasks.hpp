@@ -27,12 +27,15 @@ class HeatmapTasks {
     SkewedBox source, window;
     const float* occupancy = nullptr;
     std::vector<std::uint8_t> wanted;
+    AlignedFloats kind_memory;
+    std::uint8_t* kinds = nullptr;  ///< of the source
     ExactSums total;
   };
 
   void cast(const HeatmapJob& job, const Box& source);
   void sweep(const HeatmapJob& job, const Box& source);
   void plan_sweep_tasks(const HeatmapJob& job);
+  void copy_kinds(const HeatmapJob& job, const Box& source);
   void prepare_skews(const HeatmapJob& job, const Box& source);
   void run_sweep_task(const HeatmapJob& job, BeamRange range, KernelScratch& scratch);
   Skew& skew_of(const HeatmapBeam& beam) { return skews_[beam.sweep.lines.mirror > 0 ? 1 : 0]; }
@@ -45,7 +48,8 @@ class HeatmapTasks {
   AlignedFloats source_memory_;
   CastSource cast_source_;
   std::vector<BeamRange> sweep_tasks_;
-  int most_slots_ = 1;  ///< planes that one task sums into
+  bool reads_kinds_ = false;  ///< which is for a sweep of three states
+  int most_slots_ = 1;        ///< planes that one task sums into
   std::array<Skew, 2> skews_;
 };
 

@@ -87,6 +87,9 @@ Costs CostModel::of(const HeatmapJob& job, const Tile& tile) {
   costs.sweep = sweeps + 10 * double(box.size()) +
                 (source > double(kMostSourceCells) ? 2 * sweeps
                                                    : std::min(2 * sweeps, (flat ? 0.7 : 2) * copy * source));
+  if (job.states != States::graded && source <= double(kMostSourceCells))
+    costs.sweep =
+        std::min(costs.sweep, sweeps / (flat ? 2.5 : 3) + 10 * double(box.size()) + 0.2 * copy * source);
   return costs;
 }
 

@@ -1,6 +1,10 @@
 #include "engine/heatmaps/maker.hpp"
 
+#include "map/census.hpp"
+#include "map/prepared_map.hpp"
+#include "model/beam_rules.hpp"
 #include "model/check.hpp"
+#include "model/validate.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -36,7 +40,32 @@ Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
   const Method method = forced_method(options, placement);
   if (method != Method::automatic) return method;
   return faster_method(scan, placement, options,
-                       tiles_.list(options, varying_samples(scan, placement, heatmap)));
+                       list_tiles(scan, placement, options, varying_samples(scan, placement, heatmap)));
+}
+
+States HeatmapMaker::states_for(const HeatmapJob& job) const {
+  constexpr double kMostGradedPart = 0.002;  // beyond which nearly every strip of lines meets such a cell
+  const int noise = noise_reach(model_, narrowest_width(map_.resolution(), map_.dimensions()));
+  // Plain float sums drift over a long beam, unless its uncertain cells soon stop it.
+  const auto is_thin = [](double level) { return level > 0 && level < 0.02; };
+  const bool drifts = job.scan.longest_beam > kLongestPlainBeam &&
+                      (is_thin(map_.levels().unknown) || is_thin(PreparedMap(map_).outside()));
+  if (job.method == Method::cast || noise > kWidestThreeStateNoise ||
+      job.scan.shortest_beam < 2 * kWidestThreeStateNoise || drifts)
+    return States::graded;
+  const Census census = census_of(map_, grown(job.window, job.reach));
+  return census.graded == 0                               ? States::three
+         : census.graded <= kMostGradedPart * census.free ? States::few_graded
+                                                          : States::graded;
+}
+
+const std::vector<Tile>& HeatmapMaker::list_tiles(const Scan& scan, const Placement& placement,
+                                                  const HeatmapOptions& options, const Box& samples) {
+  states_ = samples.empty() || forced_method(options, placement) == Method::cast
+                ? States::graded
+                : states_for(placement.job(scan, options, cells_of(options, samples)));
+  return tiles_.list(options, samples,
+                     [&](const Box& part) { return Tiles::fits_kernels(cells_of(options, part), states_); });
 }
 
 Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
@@ -46,7 +75,9 @@ Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
   double sweep = 0;
   for (const Tile& tile : tiles) {
     check_cancelled();
-    const Costs costs = model.of(placement.job(scan, options, tile.cells), tile);
+    HeatmapJob job = placement.job(scan, options, tile.cells);
+    job.states = states_;
+    const Costs costs = model.of(job, tile);
     cast += placement.on_a_face ? costs.poses : std::min(costs.poses, costs.cast);
     sweep += costs.sweep;
   }
@@ -62,7 +93,7 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
   const Placement placement(map_, scan, options);
   // Finding the free cells is dear, so the choice of method shares these tiles, and so do poses.
   const std::vector<Tile>* tiles =
-      options.free_only ? &tiles_.list(options, samples_in(heatmap, map_.bounds())) : nullptr;
+      options.free_only ? &list_tiles(scan, placement, options, samples_in(heatmap, map_.bounds())) : nullptr;
   options.method = tiles != nullptr && forced_method(options, placement) == Method::automatic
                        ? faster_method(scan, placement, options, *tiles)
                        : choose_method(scan, heatmap);
@@ -70,7 +101,7 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
                           (options.method == Method::cast && placement.on_a_face);
   const Box all = all_samples(heatmap);
   const Box varying = only_poses ? all : varying_samples(scan, placement, heatmap);
-  if (tiles == nullptr) tiles = &tiles_.list(options, varying);
+  if (tiles == nullptr) tiles = &list_tiles(scan, placement, options, varying);
   double scans = 1;
   for (const Tile& tile : *tiles) scans += double(tile.count);
   dispatch_.begin(scans * double(scan.beams()));
@@ -92,6 +123,7 @@ bool HeatmapMaker::compute_by_kernel(const Scan& scan, const Placement& placemen
                                      CostModel& model, Heatmap& heatmap) {
   const Box all = all_samples(heatmap);
   HeatmapJob job = placement.job(scan, heatmap.options, tile.cells);
+  job.states = states_;
   job.wanted = tile.wanted;
   job.wanted_count = tile.count;
   job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
@@ -115,6 +147,7 @@ void HeatmapMaker::compute_planes(const PlaneJob& planes) {
   require(job.method == Method::sweep || map_.dimensions() == 2 ||
               job.source_of(job.window, map_.bounds()).size() <= kMostSourceCells,
           "method cast cannot hold all that beams of this range reach; use sweep");
+  job.states = states_for(job);
   job.wanted = planes.wanted;
   job.out = planes.out;
   job.row_stride = job.samples().width;

@@ -26,6 +26,10 @@ class HeatmapMaker {
   void updated(const Box& changed) { padding_.updated(changed); }
 
  private:
+  States states_for(const HeatmapJob& job) const;
+  /// It sets `states_` too.
+  const std::vector<Tile>& list_tiles(const Scan& scan, const Placement& placement,
+                                      const HeatmapOptions& options, const Box& samples);
   Method faster_method(const Scan& scan, const Placement& placement, const HeatmapOptions& options,
                        const std::vector<Tile>& tiles) const;
   /// Returns false, having done nothing, if the tile is quicker to score as poses.
@@ -42,6 +46,7 @@ class HeatmapMaker {
   PoseScorer& poses_;
   Padding padding_;
   Tiles tiles_;
+  States states_ = States::graded;  ///< of all that the tiles' beams reach
   std::vector<std::size_t> queue_;  ///< samples that wait to be scored as poses
   std::vector<Pose> queued_poses_;
   std::vector<double> scores_;
