@@ -88,6 +88,61 @@ class PngReader {
   png_infop info_;
 };
 
+class PngWriter {
+ public:
+  PngWriter()
+      : png_(png_create_write_struct(
+            PNG_LIBPNG_VER_STRING, nullptr, [](png_structp png, const char*) { png_longjmp(png, 1); },
+            nullptr)),
+        info_(png_create_info_struct(png_)) {}
+  PngWriter(const PngWriter&) = delete;
+  PngWriter& operator=(const PngWriter&) = delete;
+  ~PngWriter() { png_destroy_write_struct(&png_, &info_); }
+
+  std::string write(const Picture& picture) {
+    if (info_ == nullptr || !has_written(picture)) throw std::bad_alloc();
+    return std::move(bytes_);
+  }
+
+ private:
+  // A cell is a square of equal pixels, so a row is often the same as the last. Its difference is quick to
+  // pack.
+  bool has_written(const Picture& picture) {
+    if (setjmp(png_jmpbuf(png_)) != 0) return false;
+    png_set_write_fn(png_, this, on_write, [](png_structp) {});
+    png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    png_set_IHDR(png_, info_, picture.width, picture.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_filter(png_, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
+    png_set_compression_level(png_, 1);
+    png_write_info(png_, info_);
+    const std::ptrdiff_t width = picture.width;
+    for (int y = 0; y < picture.height; ++y) {
+      const Colour* row = &picture.pixels[y * width];
+      if (y > 0)
+        png_set_filter(
+            png_, PNG_FILTER_TYPE_BASE,
+            std::memcmp(row, row - width, width * sizeof(Colour)) == 0 ? PNG_FILTER_UP : PNG_FILTER_NONE);
+      png_write_row(png_, row->data());
+    }
+    png_write_end(png_, nullptr);
+    return true;
+  }
+
+  static void on_write(png_structp png, png_bytep bytes, std::size_t count) {
+    try {
+      return void(
+          static_cast<PngWriter*>(png_get_io_ptr(png))->bytes_.append(reinterpret_cast<char*>(bytes), count));
+    } catch (const std::bad_alloc&) {  // it must not cross libpng
+    }
+    png_error(png, "out of memory");
+  }
+
+  std::string bytes_;
+  png_structp png_;
+  png_infop info_;
+};
+
 }  // namespace
 
 void check_png_size(std::string_view head) {
@@ -104,18 +159,7 @@ std::string encode_png(const Picture& picture) {
                       picture.pixels.size() == std::size_t(picture.width) * picture.height,
                   "a picture of ", picture.width, " x ", picture.height, " cannot have ",
                   picture.pixels.size(), " pixels");
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = picture.width;
-  image.height = picture.height;
-  image.format = PNG_FORMAT_RGB;
-  image.flags = PNG_IMAGE_FLAG_FAST;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::string bytes(size, 0);
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, picture.pixels.data(), 0, nullptr) == 0)
-    throw Error(detail::text("cannot encode the picture: ", +image.message));
-  bytes.resize(size);
-  return bytes;
+  return detail::PngWriter().write(picture);
 }
 
 void save_png(const std::string& path, const Picture& picture) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "map/boxes.hpp"
 #include "model/check.hpp"
 
 namespace fsmi {
@@ -20,8 +21,9 @@ void Canvas::blend(int x, int y, const Colour& colour, double opacity) {
 }
 
 void Canvas::rectangle(const Box& box, const Colour& colour) {
-  for (int y = box.y; y < box.y + box.height; ++y)
-    for (int x = box.x; x < box.x + box.width; ++x) blend(x, y, colour);
+  const Box part = intersection(box, {0, 0, picture_.width, picture_.height});
+  for (int y = part.y; y < part.y + part.height; ++y)
+    std::fill_n(picture_.pixels.data() + (std::ptrdiff_t{y} * picture_.width + part.x), part.width, colour);
 }
 
 template <class Distance>

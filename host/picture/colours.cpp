@@ -36,7 +36,7 @@ Colour heat_colour(double fraction) {
     for (int i = 0; i < kShades; ++i) table[i] = shade(double(i) / (kShades - 1));
     return table;
   }();
-  return shades[fraction > 0 ? std::lround(std::min(fraction, 1.0) * (kShades - 1)) : 0];
+  return shades[fraction > 0 ? int(std::min(fraction, 1.0) * (2 * kShades - 2) + 1) / 2 : 0];
 }
 
 }  // namespace fsmi

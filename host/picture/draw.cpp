@@ -49,6 +49,7 @@ std::optional<float> value_at(const Map& map, const Heatmap& heatmap, int x, int
   const Box& window = *heatmap.options.window;
   if (!detail::contains(window, CellIndex{x, y, window.z}) || !map.is_free({x, y, window.z})) return {};
   const int stride = heatmap.options.stride;
+  if (stride == 1) return heatmap.at(x - window.x, y - window.y);
   std::optional<float> value;
   int nearest = 2 * stride + 1;
   for (int corner = 0; corner < 4 && nearest > 0; ++corner) {

@@ -99,8 +99,9 @@ void Figure::draw_cells(const ValueAt& value_at, double top) {
           shown = {x + i % span, y + i / span};
       const bool has_wall = shown.x != x || shown.y != y;
       const std::optional<float> value = has_wall ? std::nullopt : value_at(x, y);
-      Colour colour = plain_colour(shown.x, shown.y);
-      if (value) colour = *value == kOutOfReach ? kOutOfReachColour : heat_colour(*value / top);
+      const Colour colour = !value                  ? plain_colour(shown.x, shown.y)
+                            : *value == kOutOfReach ? kOutOfReachColour
+                                                    : heat_colour(*value / top);
       canvas_.rectangle({area_.x + column, area_.y + area_.height - row - block, block, block}, colour);
     }
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "fsmi/heatmap.hpp"
 #include "model/cancel.hpp"
 
@@ -9,14 +11,15 @@ namespace fsmi::detail {
 template <class Counts>
 std::optional<ScoredPose> best_pose_where(const Map& map, const Heatmap& heatmap, Counts counts) {
   std::optional<ScoredPose> best;
+  float most = -HUGE_VALF;
   for (std::size_t row_start = 0; row_start < heatmap.values.size(); row_start += heatmap.width) {
     check_cancelled();
     const CellIndex first = heatmap.cell(row_start);  // once a row, since it divides
+    const float* row = &heatmap.values[row_start];
     for (int column = 0; column < heatmap.width; ++column) {
-      const float mi = heatmap.values[row_start + column];
-      if (best && mi <= best->mi) continue;
-      const CellIndex cell{first.x + column * heatmap.options.stride, first.y, first.z};
-      if (counts(cell)) best = {row_start + column, {}, mi};
+      if (row[column] <= most || !counts({first.x + column * heatmap.options.stride, first.y, first.z}))
+        continue;
+      best = {row_start + column, {}, most = row[column]};
     }
   }
   if (best) best->pose = heatmap.pose(map, best->index);
