@@ -34,6 +34,7 @@ struct Arguments {
   std::vector<std::string> outputs;
 
   HeatmapOptions heatmap;
+  std::optional<int> max_beams;
   std::vector<double> window;  ///< in metres: the low corner, then the high one
   std::string old_map_file, old_heatmap_file;
 

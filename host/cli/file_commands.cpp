@@ -8,6 +8,8 @@
 namespace fsmi::cli {
 namespace {
 
+constexpr int kBeamsOfQuickLook = 320;
+
 std::string method_and_size(const Heatmap& heatmap) {
   return std::string(heatmap.options.method == Method::sweep ? "sweep" : "cast") + " of " +
          std::to_string(heatmap.width) + " x " + std::to_string(heatmap.height) +
@@ -33,8 +35,27 @@ PictureOptions picture_for(const Arguments& arguments, const Map& map) {
 double scans_in(const Map& map, const Heatmap& heatmap) {
   if (!heatmap.options.free_only) return double(heatmap.values.size());
   double scans = 0;
-  for (std::size_t i = 0; i < heatmap.values.size(); ++i) scans += map.is_free(heatmap.cell(i)) ? 1 : 0;
+  for (std::size_t row = 0; row < heatmap.values.size(); row += heatmap.width) {
+    CellIndex cell = heatmap.cell(row);
+    for (int x = 0; x < heatmap.width; ++x, cell.x += heatmap.options.stride)
+      scans += map.is_free(cell) ? 1 : 0;
+  }
   return scans;
+}
+
+// A speed in beams would flatter a sample of them.
+void report(const Summary& summary, const Engine& engine, const Heatmap& heatmap) {
+  const double seconds = summary.seconds();
+  const int used = heatmap.options.max_beams;
+  const std::size_t beams = beam_directions(heatmap.sensor, engine.map().dimensions()).size();
+  if (used == 0 || std::size_t(used) == beams)
+    return summary.report(engine, heatmap.backend, method_and_size(heatmap), scans_in(engine.map(), heatmap),
+                          heatmap.sensor);
+  note_gpu_failure(engine);
+  std::fprintf(
+      stderr,
+      "%s, with a sample of %d of the %zu beams (--max-beams 0 takes all), on the %s back end: %.3g s\n",
+      method_and_size(heatmap).c_str(), used, beams, name(heatmap.backend), seconds);
 }
 
 void refresh(Engine& engine, Heatmap& heatmap, const Arguments& arguments) {
@@ -96,13 +117,19 @@ void run_heatmap(const Arguments& arguments) {
   HeatmapOptions options = arguments.heatmap_options(map);
   // Pictures and point clouds show free cells only.
   options.free_only = !outputs.any(".npy") && !outputs.any(".csv");
-  Heatmap heatmap = engine.blank_heatmap(sensor, options);
+  const bool is_quick_look = map.dimensions() == 3 && options.free_only && !outputs.any(".ply") &&
+                             options.overlap == Overlap::sum && arguments.old_map_file.empty();
+  options.max_beams = arguments.max_beams.value_or(is_quick_look ? kBeamsOfQuickLook : 0);
+  // Choosing a method takes time, and only a heat map that is refreshed needs that before it is computed.
+  HeatmapOptions blank = options;
+  if (arguments.old_map_file.empty() && blank.method == Method::automatic) blank.method = Method::cast;
+  Heatmap heatmap = engine.blank_heatmap(sensor, blank);
   for (const OutputFile& file : outputs.files()) check_heatmap_format(file, heatmap);
 
   if (arguments.old_map_file.empty()) {
     const Summary summary;
     engine.heatmap(sensor, options, heatmap);
-    summary.report(engine, heatmap.backend, method_and_size(heatmap), scans_in(map, heatmap), sensor);
+    report(summary, engine, heatmap);
   } else {
     refresh(engine, heatmap, arguments);
   }

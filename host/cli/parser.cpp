@@ -201,6 +201,8 @@ void describe_heatmap(CLI::App& app, Arguments& a) {
   add_outputs(app, a, ".png picture, .npy array, .csv table or .ply cloud")->required();
   add_cell_options(app, a);
   add_overlap(app, a, "sum");
+  add_number<int>(app, "--max-beams", a.max_beams, "N",
+                  "An even sample of the beams, scaled up [0: all; for only a picture of an octree, 320]");
   CLI::Option* map =
       app.add_option("--old-map", a.old_map_file, "Recompute only what has changed since this map...");
   CLI::Option* values = app.add_option("--old-heatmap", a.old_heatmap_file,

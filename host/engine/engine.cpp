@@ -79,18 +79,19 @@ struct Engine::State final : detail::Scorer {
   }
 
   Heatmap blank_heatmap(const Sensor& sensor, const HeatmapOptions& options) {
-    const detail::Scan& scan = scan_of(sensor);
     Heatmap result;
-    detail::lay_out(map_, sensor, options, result);
+    const detail::Scan& scan = lay_out(sensor, options, result);
     result.options.method = parts_->heatmaps.choose_method(scan, result);
     result.backend = choice_.backend();
     return result;
   }
   void heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
     const CancelScope watching = watch();
-    const detail::Scan& scan = scan_of(sensor);
-    detail::lay_out(map_, sensor, options, result);
+    const detail::Scan& scan = lay_out(sensor, options, result);
     parts_->heatmaps.compute(scan, result);
+    const auto scale = float(double(beams_of(sensor)) / double(scan.beams()));
+    if (scale != 1)
+      for (float& value : result.values) value *= scale;
   }
 
   /// change(map) returns a box around what it has changed.
@@ -136,6 +137,17 @@ struct Engine::State final : detail::Scorer {
   }
 
  private:
+  /// Returns the beams that the heat map has.
+  const detail::Scan& lay_out(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
+    const detail::Scan& whole = scan_of(sensor);
+    detail::lay_out(map_, sensor, options, result);
+    if (result.options.max_beams == 0) return whole;
+    sample_.emplace(detail::sample_of_beams(sensor, map_.dimensions(), result.options.max_beams),
+                    whole.offset, map_, parts_->model);
+    result.options.max_beams = int(sample_->beams());
+    return *sample_;
+  }
+
   void updated(const Box& changed) noexcept {
     if (changed.empty()) return;
     parts_->heatmaps.updated(changed);
@@ -146,6 +158,7 @@ struct Engine::State final : detail::Scorer {
   Options options_;
   detail::BackendChoice choice_;
   std::unique_ptr<detail::Parts> parts_;
+  std::optional<detail::Scan> sample_;
   double earlier_kernel_seconds_ = 0;  ///< of the parts before these
 };
 

@@ -47,7 +47,8 @@ nb::object defaults() {
       dict_of("method"_a = word_for(heatmap.method, kMethods), "yaw"_a = heatmap.yaw,
               "overlap"_a = word_for(heatmap.overlap, kOverlaps),
               "window"_a = heatmap.window ? nb::object(from_box(*heatmap.window)) : nb::none(),
-              "stride"_a = heatmap.stride, "z"_a = heatmap.z, "free_only"_a = heatmap.free_only);
+              "stride"_a = heatmap.stride, "z"_a = heatmap.z, "free_only"_a = heatmap.free_only,
+              "max_beams"_a = heatmap.max_beams);
   all["Options"] =
       dict_of("backend"_a = name(options.backend), "threads"_a = options.threads, "device"_a = options.device,
               "route"_a = word_for(options.route, kRoutes), "device_memory"_a = options.device_memory);

@@ -11,7 +11,8 @@ HeatmapOptions to_heatmap_options(nb::handle options) {
           window ? std::optional(to_box(*window)) : std::nullopt,
           field<int>(options, "stride"),
           field<std::optional<double>>(options, "z"),
-          field<bool>(options, "free_only")};
+          field<bool>(options, "free_only"),
+          field<int>(options, "max_beams")};
 }
 
 nb::tuple from_scored(const std::vector<ScoredPose>& scored) {
@@ -47,6 +48,7 @@ void bind_results(nb::module_& module) {
           },
           nb::rv_policy::reference_internal)
       .def("backend", [](const Heatmap& heatmap) { return name(heatmap.backend); })
+      .def("max_beams", [](const Heatmap& heatmap) { return heatmap.options.max_beams; })
       .def("window", [](const Heatmap& heatmap) { return from_box(heatmap.options.window.value_or(Box())); })
       .def("best",
            [](const Heatmap& heatmap, const Map& map) {

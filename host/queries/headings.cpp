@@ -218,6 +218,7 @@ Headings Engine::best_headings(const Sensor& sensor, const HeatmapOptions& optio
   Headings result{blank_heatmap(sensor, options), {}, 0};
   Heatmap& heatmap = result.heatmap;
   detail::require(options.overlap == Overlap::sum, "best headings need overlap sum");
+  detail::require(options.max_beams == 0, "best headings take no max_beams; give the sensor fewer beams");
   detail::HeadingSearch search(engine, sensor, result);
   result.yaw.assign(heatmap.values.size(), float(std::remainder(options.yaw, 2 * kPi)));
 

@@ -10,5 +10,7 @@ struct SensorBeam {
 };
 
 std::vector<SensorBeam> beams_of(const Sensor& sensor, int dimensions);
+/// An even sample of at most `most` of those. Asked for as many as it gave, it gives the same.
+std::vector<SensorBeam> sample_of_beams(const Sensor& sensor, int dimensions, std::size_t most);
 
 }  // namespace fsmi::detail

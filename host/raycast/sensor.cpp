@@ -193,6 +193,34 @@ std::vector<detail::SensorBeam> detail::beams_of(const Sensor& sensor, int dimen
   return beams;
 }
 
+// Each ring or row has its share, and the golden ratio staggers them. Opposite beams stay together, since
+// they share a sweep's lines.
+std::vector<detail::SensorBeam> detail::sample_of_beams(const Sensor& sensor, int dimensions,
+                                                        std::size_t most) {
+  std::vector<SensorBeam> all = beams_of(sensor, dimensions);
+  if (all.size() <= most) return all;
+  const bool has_rows = sensor.subset == 0 && sensor.beams > 0 && all.size() % sensor.beams == 0;
+  const std::size_t columns = has_rows ? sensor.beams : all.size();
+  const std::size_t rows = all.size() / columns;
+  const bool has_pairs = has_rows && is_full_circle(sensor) && columns % 2 == 0 && most > 1 &&
+                         (dimensions == 2 || sensor.elevation == 0);
+  const std::size_t choices = has_pairs ? all.size() / 2 : all.size();
+  const std::size_t count = has_pairs ? most / 2 : most;
+  const auto taken_before = [&](std::size_t index) { return (index * count + choices / 2) / choices; };
+  std::vector<SensorBeam> sample;
+  for (std::size_t row = 0, first = 0; first < choices; ++row, first += columns) {
+    const std::size_t length = std::min(columns, choices - first);
+    const std::size_t share = taken_before(first + length) - taken_before(first);
+    const double stagger = std::fmod(0.5 + 0.6180339887 * double(row), 1.0);
+    for (std::size_t i = 0; i < share; ++i) {
+      const auto column = std::size_t((double(i) + stagger) * double(length) / double(share));
+      sample.push_back(all[first + column]);
+      if (has_pairs) sample.push_back(all[(rows - 1 - row) * columns + (column + columns / 2) % columns]);
+    }
+  }
+  return sample;
+}
+
 std::vector<Vector3> beam_directions(const Sensor& sensor, int dimensions) {
   std::vector<Vector3> directions;
   for (const detail::SensorBeam& beam : detail::beams_of(sensor, dimensions))

@@ -25,6 +25,9 @@ struct HeatmapOptions {
   int stride = 1;                  ///< compute every stride-th cell of the window along each axis
   std::optional<double> z = {};    ///< octrees only: one slice at this height instead of the volume
   bool free_only = false;          ///< leave 0 in cells that are not free, and spend no time on them
+  /// Unless 0, use an even sample of at most so many of the sensor's beams, and scale the sum up. It is for a
+  /// quick look at a volume, and needs Overlap::sum.
+  int max_beams = 0;
 };
 
 /// One scan's information for each cell, in nats.
@@ -32,7 +35,7 @@ struct Heatmap {
   int width = 0, height = 0, depth = 1;  ///< in samples
   std::vector<float> values;             ///< x runs fastest, then y from the bottom row, then z
   Sensor sensor;                         ///< as used
-  HeatmapOptions options;                ///< as used: `method` and `window` are filled in
+  HeatmapOptions options;  ///< as used: with `method`, `window`, and the count for a `max_beams`
   Backend backend = Backend::automatic;  ///< the one that made it
 
   float at(int x, int y, int z = 0) const { return values[(std::size_t(z) * height + y) * width + x]; }

@@ -176,5 +176,34 @@ TEST(Engine, RefusesBadInput) {
   EXPECT_TRUE(refuses([&] { engine.refresh(unmade, {0, 0, 1, 1}); }, "heat map"));
 }
 
+TEST(Heatmap, ASampleOfTheBeamsIsNearlyTheWhole) {
+  Engine engine(extruded(two_rooms(), 12));
+  for (const Sensor& sensor : {Sensor{120, 2 * kPi, 4, 15}, Sensor::pinhole(48, 36, 1.5, 1, 4)}) {
+    HeatmapOptions options{Method::sweep, 0, Overlap::sum, {}, 1, 0.65, true};
+    const Heatmap whole = engine.heatmap(sensor, options);
+    options.max_beams = 201;
+    const Heatmap sampled = engine.heatmap(sensor, options);
+    EXPECT_EQ(sampled.options.max_beams, is_full_circle(sensor) ? 200 : 201);
+    double total = 0;
+    double bias = 0;
+    double error = 0;
+    for (std::size_t i = 0; i < whole.values.size(); ++i) {
+      total += whole.values[i];
+      bias += sampled.values[i] - whole.values[i];
+      error += std::abs(sampled.values[i] - whole.values[i]);
+    }
+    EXPECT_TRUE(error > 0 && error < 0.08 * total) << error / total;
+    EXPECT_LT(std::abs(bias), 0.02 * total);
+    EXPECT_EQ(engine.heatmap(sensor, sampled.options).values, sampled.values);  // as refreshing needs
+    options.max_beams = 5000;
+    EXPECT_EQ(engine.heatmap(sensor, options).values, whole.values);
+    options.max_beams = 1;
+    EXPECT_EQ(engine.heatmap(sensor, options).options.max_beams, 1);
+    EXPECT_THROW(engine.best_headings(sensor, options), InvalidInput);
+    options.max_beams = -1;
+    EXPECT_THROW(engine.heatmap(sensor, options), InvalidInput);
+  }
+}
+
 }  // namespace
 }  // namespace fsmi::test

@@ -37,6 +37,8 @@ void lay_out(const Map& map, const Sensor& sensor, const HeatmapOptions& options
   require(options.stride >= 1 && options.stride <= kMaxBeamCells, "stride must be between 1 and ",
           kMaxBeamCells, ", not ", options.stride);
   require(std::isfinite(options.yaw), "yaw must be finite, not ", options.yaw);
+  require(options.max_beams >= 0, "max_beams must be 0 (no limit) or more, not ", options.max_beams);
+  require(options.max_beams == 0 || options.overlap == Overlap::sum, "max_beams needs overlap sum");
   const Box window = window_for(map, options);
   const Box samples{0,
                     0,

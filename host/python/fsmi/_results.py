@@ -85,6 +85,11 @@ class Heatmap:
         """The back end that made it."""
         return self._heatmap.backend()
 
+    @property
+    def max_beams(self) -> int:
+        """How many beams each cell had, if that was limited; otherwise 0."""
+        return self._heatmap.max_beams()
+
     def best_free_pose(self) -> ScoredPoses:
         """The best of the free cells, which may be a stray one that no robot can get to: one pose, or none."""
         map = self._engine.map()

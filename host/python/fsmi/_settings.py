@@ -147,7 +147,8 @@ class HeatmapOptions:
     """Which cells a heat map has, and how they are computed.
 
     `window` is a Box of cells, of which every `stride`-th is taken; `z` picks one slice of an octree, in metres;
-    `free_only` leaves 0 in cells that are not free.
+    `free_only` leaves 0 in cells that are not free. `max_beams`, unless 0, uses an even sample of the sensor's
+    beams and scales the sum up, for a quick look at a volume.
     """
 
     method: Literal["auto", "sweep", "cast"] = "auto"
@@ -157,6 +158,7 @@ class HeatmapOptions:
     stride: int = 1
     z: float | None = None
     free_only: bool = False
+    max_beams: int = 0
 
 
 @dataclass(frozen=True, eq=False)
