@@ -142,6 +142,19 @@ struct SweepStrips {
 void launch(const SweepStrips<2>& job, const Slice& slice);
 void launch(const SweepStrips<3>& job, const Slice& slice);
 
+/// The same where all cells, outside ones too, are free, occupied or unknown. It needs fixed taps, and beams
+/// four times as long as those.
+template <int kDimensions>
+struct SweepThreeStates : SweepStrips<kDimensions> {
+  SweepThreeStates(const SweepStrips<kDimensions>& strips, const CellOf<float>& scaled, int cells)
+      : SweepStrips<kDimensions>(strips), unknown(scaled), spending_cells(cells) {}
+
+  CellOf<float> unknown;  ///< with its gains over o (1 - o)
+  int spending_cells;     ///< of the unknown, beyond which a beam gains nothing that matters
+};
+void launch(const SweepThreeStates<2>& job, const Slice& slice);
+void launch(const SweepThreeStates<3>& job, const Slice& slice);
+
 /// An item is a sample. Its sums are set to 0, and unless `out` is null, are first added to their heat maps.
 struct CollectSums {
   Layout layout;

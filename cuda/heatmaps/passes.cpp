@@ -31,6 +31,17 @@ Layout layout_of(const Box& box, Method method, int mirror, int dimensions) {
   return {box, corner, mirror * step_u, step_u + 1, int(slice), size};
 }
 
+template <int kDimensions>
+SweepThreeStates<kDimensions> for_three_states(const SweepStrips<kDimensions>& strips, const GainView& gains,
+                                               float unknown) {
+  const float variance = unknown * (1 - unknown);
+  if (variance == 0) return {strips, {unknown, 0, 0}, 0};
+  const CellOf<float> cell = gains(unknown);
+  return {strips,
+          {unknown, cell.hit_gain / variance, cell.pass_gain / variance},
+          int(std::min(spent_depth(strips.rules, variance) / -std::log1p(-unknown), 1e6F)) + 1};
+}
+
 }  // namespace
 
 // The answer holds for a tile of this size wherever it lies.
@@ -217,6 +228,10 @@ void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
   const int fitting = int(std::clamp<std::size_t>(bytes_for_each() / kFarBytes / kWarp, 1, kLongestBlock));
   const int longest_block = std::min(fitting, sweep_block_length(tile.job.scan.longest_beam, taps));
   PlanSweep plan{pass, tile.window, 0, 0, taps, longest_block, nullptr, taken_.reserve(1)};
+  const float outside = map_.outside();
+  const bool has_three_states =
+      tile.job.states == States::three && !cost.workspace && tile.job.scan.shortest_beam >= 4 * taps &&
+      (outside == 0 || outside == 1 || outside == float(map_.map().levels().unknown));
   int blocks = 0;
   for (const SharedBeam& beam : pass_beams_) {
     const Interval rows = beam.across.lines.rows_in(tile.window);
@@ -239,10 +254,15 @@ void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
     session_.run(plan, Session::slice(session_.queue(), first, size, {}));
     const Slice slice = session_.slice_in_turns(first, size, cost, 4 * kFarBytes * longest_block, kWarp);
     void* far_parts = session_.scratch<char>(kFarBytes * longest_block * slice.threads);
-    if (map_.map().dimensions() == 2)
-      return session_.run(SweepStrips<2>{pass, tile.rules, plan.out, plan.taken, far_parts, longest_block},
-                          slice);
-    session_.run(SweepStrips<3>{pass, tile.rules, plan.out, plan.taken, far_parts, longest_block}, slice);
+    const auto run = [&](const auto& strips) {
+      has_three_states
+          ? session_.run(for_three_states(strips, tables_.gains.view(), float(map_.map().levels().unknown)),
+                         slice)
+          : session_.run(strips, slice);
+    };
+    map_.map().dimensions() == 2
+        ? run(SweepStrips<2>{pass, tile.rules, plan.out, plan.taken, far_parts, longest_block})
+        : run(SweepStrips<3>{pass, tile.rules, plan.out, plan.taken, far_parts, longest_block});
   });
 }
 

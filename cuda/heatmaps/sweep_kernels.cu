@@ -1,17 +1,10 @@
-// The `sweep` method. A warp's lanes are neighbouring lines, which are neighbouring words in every row of the
-// source. That is padded by a warp's width, so one lane inside it makes it safe for all.
-#include "cuda/heatmaps/kernels.hpp"
-#include "cuda/launch.cuh"
+// The `sweep` method, for any map.
+#include "cuda/heatmaps/lane.cuh"
 
 namespace fsmi {
 namespace detail {
 namespace cuda {
 namespace {
-
-/// How far a line's index moves from one row to the next; Q32.
-FSMI_DEVICE std::uint64_t row_advance(const Layout& layout, const SweepLines& lines) {
-  return (std::uint64_t(layout.step_x * lines.mirror) << 32) + std::uint64_t(lines.slope);
-}
 
 // Its divisions would cost a whole warp as much as they cost one thread here.
 FSMI_KERNEL plan_sweep_kernel(const PlanSweep job, const Slice slice) {
@@ -52,96 +45,23 @@ FSMI_KERNEL plan_sweep_kernel(const PlanSweep job, const Slice slice) {
   job.out[thread_in_slice()] = strip;
 }
 
-/// Where a lane is on its line: k = row_step × place.
-template <int kDimensions>
-class Cursor {
- public:
-  FSMI_DEVICE unsigned index() const {
-    auto high = unsigned(place_ >> 32);
-    // Without this, the compiler merges the shift with that of the address, in three more instructions.
-    asm("" : "+r"(high));
-    return high;
-  }
-
-  FSMI_DEVICE void seek(const HeatmapPass& pass, const Strip& strip, int k) {
-    const SharedBeam& beam = pass.beams[strip.beam];
-    const SweepLines& in_sheet = beam.in_sheet.lines;
-    const int row_step = beam.in_sheet.row_step;
-    int z = 0;
-    if (kDimensions == 3) {
-      z = strip.layer + in_sheet.rise(k * row_step);
-      height_ = unsigned(k * row_step * in_sheet.slope + in_sheet.phase) ^ (row_step < 0 ? ~0U : 0);
-      climb_ = unsigned(lesser<std::int64_t>(in_sheet.slope, 0xFFFFFFFF));
-      up_ = row_step * pass.layout.step_z;
-    }
-    advance_ = row_advance(pass.layout, beam.across.lines) * (row_step * in_sheet.mirror);
-    place_ = strip.origin + (k - z * row_step) * advance_ +
-             (std::uint64_t(lane_in_warp() + unsigned(z) * pass.layout.step_z) << 32);
-  }
-
-  template <int kStep>
-  FSMI_DEVICE void move() {
-    std::uint64_t by = advance_;
-    if (kDimensions == 3) {
-      const unsigned before = height_;
-      height_ = kStep > 0 ? before + climb_ : before - climb_;
-      if (kStep > 0 ? height_ < before : height_ > before) by = std::uint64_t{up_} << 32;
-    }
-    place_ = kStep > 0 ? place_ + by : place_ - by;
-  }
-
- private:
-  std::uint64_t place_ = 0, advance_ = 0;  ///< of the index; Q32
-  unsigned height_ = 0, climb_ = 0;        ///< within a cell, and mirrored so that it grows with k; Q32
-  unsigned up_ = 0;                        ///< the index's step when that overflows
-};
-
 /// One lane of a strip, as a Sweep sees it.
 template <int kDimensions>
-class DeviceLine {
+class DeviceLine : public Lane<kDimensions> {
  public:
   static constexpr bool kEndsTogether = false;
   using FarPart = scalar::FarPart<float>;
 
-  FSMI_DEVICE DeviceLine(const SweepStrips<kDimensions>& job, unsigned strip) : job_(job), strip_(strip) {}
+  FSMI_DEVICE DeviceLine(const SweepStrips<kDimensions>& job, unsigned strip)
+      : Lane<kDimensions>(job, strip), gains_(job.pass.gains), top_(this->far_parts()) {}
 
   FSMI_DEVICE void reach(int /*k*/) const {}
   FSMI_DEVICE bool wants(int /*k*/) const { return true; }
 
-  // What the next steps need is read again here, so that it takes no registers before.
-  FSMI_DEVICE void seek(int k) {
-    const Strip& strip = job_.strips[strip_];
-    cursor_.seek(job_.pass, strip, k);
-    end_ = strip.end;
-    output_ = job_.pass.beams[strip.beam].output;
-  }
-
-  FSMI_DEVICE CellOf<float> previous_cell(int k) {
-    cursor_.template move<-1>();
-    return with_gains(occupancy(k));
-  }
-  FSMI_DEVICE CellOf<float> next_cell(int k) {
-    cursor_.template move<1>();
-    return with_gains(occupancy(k));
-  }
-  FSMI_DEVICE CellOf<float> start_cell(int /*k*/) {
-    cursor_.template move<-1>();
-    return with_gains(__ldg(job_.pass.source + cursor_.index()));
-  }
-
-  FSMI_DEVICE int free_cells(int first, int end) {
-    constexpr int kAtOnce = 4;
-    seek(first);
-    int k = first;
-    for (const int last = lesser(end, end_) - kAtOnce; k <= last; k += kAtOnce) {
-      unsigned any = 0;
-      FSMI_UNROLL
-      for (int i = 0; i < kAtOnce; ++i, cursor_.template move<1>())
-        any |= bit_cast<unsigned>(__ldg(job_.pass.source + cursor_.index()));
-      if (any != 0) break;
-    }
-    return k - first;
-  }
+  FSMI_DEVICE CellOf<float> previous_cell(int k) { return cell_of(gains_, this->previous(k)); }
+  FSMI_DEVICE CellOf<float> next_cell(int k) { return cell_of(gains_, this->next(k)); }
+  FSMI_DEVICE CellOf<float> start_cell(int /*k*/) { return cell_of(gains_, this->previous_start()); }
+  FSMI_DEVICE void emit(int /*k*/, float value) const { this->add(this->index(), this->in_units(value)); }
 
   // Parts come back in the opposite order, so they are a stack.
   FSMI_DEVICE void keep(int k, const FarPart& part) {
@@ -154,40 +74,21 @@ class DeviceLine {
     return k >= first_kept_ && k <= last_kept_ ? *(top_ -= kWarp) : later;
   }
 
-  FSMI_DEVICE void emit(int /*k*/, float value) const {
-    atomicAdd(job_.pass.sums + (output_.first_sum + cursor_.index()), in_units(output_, value));
-  }
-
  private:
-  FSMI_DEVICE float occupancy(int k) const {
-    return k < end_ ? __ldg(job_.pass.source + cursor_.index()) : job_.pass.outside;
-  }
-  FSMI_DEVICE CellOf<float> with_gains(float occupancy) const { return cell_of(job_.pass.gains, occupancy); }
-
-  const SweepStrips<kDimensions>& job_;
-  unsigned strip_;
-  Cursor<kDimensions> cursor_;
-  int end_ = 0;
-  BeamOutput output_{};
-  FarPart* top_ = static_cast<FarPart*>(job_.far_parts) +
-                  ((thread_in_slice() - lane_in_warp()) * job_.longest_block + lane_in_warp());
+  const Gains& gains_;
+  FarPart* top_;
   int first_kept_ = INT32_MAX, last_kept_ = 0;
 };
 
 template <int kReach, int kDimensions>
 FSMI_KERNEL sweep_kernel(const SweepStrips<kDimensions> job, const Slice slice) {
-  if (thread_in_slice() >= slice.threads) return;
-  for (;;) {
-    const unsigned taken = __shfl_sync(kAllLanes, lane_in_warp() == 0 ? atomicAdd(job.taken, 1U) : 0, 0);
-    if (taken >= unsigned(slice.count)) return;
-    const Strip strip = job.strips[taken];
-    if (strip.last < strip.first) continue;
+  for_each_strip(job, slice, [&](unsigned taken, const Strip& strip) {
     const SharedBeam& beam = job.pass.beams[strip.beam];
     DeviceLine<kDimensions> line(job, taken);
     const scalar::Sweep<float, kReach> sweep(job.rules, beam.noise_row, beam.cells,
                                              workspace_of(slice, thread_in_slice()));
     sweep.run(line, strip.first, strip.last);
-  }
+  });
 }
 
 }  // namespace

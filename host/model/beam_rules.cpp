@@ -19,4 +19,10 @@ BeamRules beam_rules(const Model& model, const GainTable& gains, const NoiseTabl
   return rules;
 }
 
+// Under NoReturn::ignored, the gains that it has passed are at stake as well.
+float spent_depth(const BeamRules& rules, float variance) {
+  return std::min(rules.opaque_depth,
+                  -std::log(2 * kNegligiblePart * variance * (rules.clears > 0 ? 1 : 0.125F)));
+}
+
 }  // namespace fsmi::detail

@@ -26,5 +26,9 @@ struct BeamRules {
 /// The rules for beams that are summed `beams` at a time.
 BeamRules beam_rules(const Model& model, const GainTable& gains, const NoiseTable& noise, std::size_t beams);
 
+/// The optical depth beyond which a beam gains under a fifth of the tolerance on its first uncertain cell, if
+/// o (1 - o) of that is at least `variance`.
+float spent_depth(const BeamRules& rules, float variance);
+
 }  // namespace detail
 }  // namespace fsmi

@@ -31,6 +31,7 @@ FSMI_SHARED bool all_at_most(V a, V b) {
 #include "model/beam_steps.inc"
 #include "model/gain_series.inc"
 #include "model/sweep_steps.inc"
+#include "model/three_state_steps.inc"
 
 template <class V>
 struct BitsOf {

@@ -20,8 +20,8 @@ constexpr ByteTag kBytes;
 constexpr int kQuarters = 4;
 constexpr int kStripLanes = kQuarters * kLanes;
 constexpr int kBlock =
-    kWidestThreeStateNoise;  ///< places, so that noise reaches no further than the next block
-constexpr int kSpentDepth = 255;
+    kWidestThreeStateNoise;       ///< places, so that noise reaches no further than the next block
+constexpr int kSpentDepth = 255;  ///< stands for the spent_depth
 
 /// What is known of a block without looking at its cells.
 struct BlockSummary {
@@ -123,16 +123,12 @@ class KindStrip {
   unsigned all_kinds = 0;  ///< that have been copied
 
  private:
-  // Beyond the depth that counts as kSpentDepth, a beam gains under a fifth of the tolerance on one uncertain
-  // cell.
   void set_depths(const Levels& levels) {
     float least_variance = 0.25F;
     for (const CellOf<float>& level : levels)
       if (level.occupancy > 0 && level.occupancy < 1)
         least_variance = lesser(least_variance, level.occupancy * (1 - level.occupancy));
-    // Under NoReturn::ignored, the gains that it has passed are at stake as well.
-    const float spent = 2 * kNegligiblePart * least_variance * (job_.rules.clears > 0 ? 1 : 0.125F);
-    const float units = kSpentDepth / lesser(job_.rules.opaque_depth, -std::log(spent));
+    const float units = kSpentDepth / spent_depth(job_.rules, least_variance);
     const float unknown = -std::log1p(-levels[0].occupancy) * units;
     const float outside = -std::log1p(-levels[1].occupancy) * units;
     for (int kinds = 0; kinds < 16; ++kinds) {
