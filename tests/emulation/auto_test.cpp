@@ -44,7 +44,8 @@ TEST_F(Auto, ALoopOfShortCallsIsNeverHeldUpToStartIt) {
   };
   call_of(0.9, detail::Work::poses);
   detail::CudaAccount::of_process().started = true;
-  for (const detail::Work work : {detail::Work::once, detail::Work::sweep, detail::Work::cast})
+  for (const detail::Work work :
+       {detail::Work::once, detail::Work::sweep, detail::Work::three_state_sweep, detail::Work::cast})
     call_of(0.04, work);
   EXPECT_EQ(starts, 0);
   call_of(0.06, detail::Work::runs);

@@ -44,7 +44,9 @@ class AutoBackend final : public MapBackend {
     cpu_->shares(scan, frame, shares);
   }
   void heatmap(const HeatmapJob& job) override {
-    run(job.method == Method::sweep ? Work::sweep : Work::cast,
+    run(job.method != Method::sweep   ? Work::cast
+        : job.states == States::three ? Work::three_state_sweep
+                                      : Work::sweep,
         job.progress_of(job.samples().size()) * job.scan.beams(),
         [&](MapBackend& side) { side.heatmap(job); });
   }
