@@ -85,13 +85,28 @@ struct Engine::State final : detail::Scorer {
     result.backend = choice_.backend();
     return result;
   }
-  void heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
+  void heatmap(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result,
+               const std::uint8_t* only = nullptr) {
     const CancelScope watching = watch();
     const detail::Scan& scan = lay_out(sensor, options, result);
-    parts_->heatmaps.compute(scan, result);
+    parts_->heatmaps.compute(scan, result, only);
     const auto scale = float(double(beams_of(sensor)) / double(scan.beams()));
     if (scale != 1)
       for (float& value : result.values) value *= scale;
+  }
+
+  void refresh(Heatmap& stale, const Box& changed) {
+    const detail::Scan& scan = scan_of(stale.sensor);
+    const Box samples = detail::stale_samples(stale, changed, scan, map_.resolution());
+    if (samples.empty()) return;
+    const HeatmapOptions options = detail::options_for(stale, samples);
+    const std::vector<std::uint8_t> in_sight = [&] {
+      const CancelScope watching = watch();
+      return detail::samples_in_sight(map_, parts_->model, scan, options, changed);
+    }();
+    Heatmap part;
+    heatmap(stale.sensor, options, part, in_sight.empty() ? nullptr : in_sight.data());
+    detail::paste(part, samples, in_sight, stale);
   }
 
   /// change(map) returns a box around what it has changed.
@@ -218,12 +233,7 @@ Heatmap Engine::blank_heatmap(const Sensor& sensor, const HeatmapOptions& option
   return state_->blank_heatmap(sensor, options);
 }
 
-void Engine::refresh(Heatmap& heatmap, const Box& changed) {
-  const Box samples =
-      detail::stale_samples(heatmap, changed, state_->scan_of(heatmap.sensor), map().resolution());
-  if (!samples.empty())
-    detail::paste(this->heatmap(heatmap.sensor, detail::options_for(heatmap, samples)), samples, heatmap);
-}
+void Engine::refresh(Heatmap& heatmap, const Box& changed) { state_->refresh(heatmap, changed); }
 
 Box Engine::update(const Box& region, std::vector<float> occupancy) {
   return state_->update([&](Map& map) {

@@ -136,6 +136,12 @@ void for_each_half(const Box& box, const Fits& fits, const Visit& visit) {
 }
 
 }  // namespace detail
+/// Every stride-th cell of a window, as a box of their numbers.
+inline Box samples_of(const Box& window, int stride) {
+  const auto count = [stride](int cells) { return (cells + stride - 1) / stride; };
+  return {0, 0, count(window.width), count(window.height), 0, count(window.depth)};
+}
+
 /// The cells that some samples span, where the samples are every stride-th cell of a window.
 inline Box cells_of(const Box& window, int stride, const Box& samples) {
   return {window.x + samples.x * stride,     window.y + samples.y * stride, (samples.width - 1) * stride + 1,

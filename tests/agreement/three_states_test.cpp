@@ -84,6 +84,25 @@ TEST_P(Agreement, SweepOfARoomWithThickWalls) {
   }
 }
 
+TEST_P(Agreement, ARefreshLeavesOutOnlyWhatCannotSeeTheChange) {
+  if (GetParam().options.backend != Backend::cpu) GTEST_SKIP() << "the host chooses the cells";
+  for_models(3, [](Random& random, const Model& model) {
+    const Grid grid = three_state_grid(random, 60, 50);
+    const bool is_flat = random.integer(0, 3) > 0;
+    Engine engine(is_flat ? Map(grid) : Map(extruded(grid, 3)), options(model));
+    Sensor sensor{is_flat ? 120 : 60, 2 * kPi, random.real(1, 4), 2};
+    if (random.integer(0, 1) == 0) sensor.mount = {0.22, -0.13};
+    const HeatmapOptions how{Method::sweep, 0.1, Overlap::sum, {}, 1, {}, random.integer(0, 1) == 0};
+    Heatmap heatmap = engine.heatmap(sensor, how);
+    const int x = random.integer(0, 57);
+    const int y = random.integer(0, 48);
+    const float value = random.one_of({0.0F, 1.0F, 0.5F});
+    engine.refresh(heatmap, is_flat ? engine.update({x, y, 3, 2}, std::vector<float>(6, value))
+                                    : engine.update({Leaf{{x, y, 1}, 0, value}}));
+    EXPECT_TRUE(agree(heatmap.values, engine.heatmap(sensor, how).values));
+  });
+}
+
 TEST_P(Agreement, BestHeadingsOnThreeStates) {
   Random random(3);
   const Grid grid = three_state_grid(random, 40, 36);

@@ -35,14 +35,7 @@ struct HeatmapJob {
   std::size_t plane_stride = 0;
   States states = States::graded;
 
-  Box samples() const {
-    return {0,
-            0,
-            divide_up(window.width, stride),
-            divide_up(window.height, stride),
-            0,
-            divide_up(window.depth, stride)};
-  }
+  Box samples() const { return samples_of(window, stride); }
   CellIndex cell(const CellIndex& sample) const {
     return {window.x + sample.x * stride, window.y + sample.y * stride, window.z + sample.z * stride};
   }

@@ -1,6 +1,7 @@
 #include "backend/heatmaps/tiles.hpp"
 
 #include <cstring>
+#include <functional>
 #include <utility>
 
 #include "map/cell_states.hpp"
@@ -33,7 +34,7 @@ bool Tiles::fits_kernels(const Box& cells, States states) {
          most_cells;
 }
 
-Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
+Tile Tiles::wanted_part(const HeatmapOptions& options, const Box& samples, const std::uint8_t* only) {
   const std::size_t start = wanted_.size();
   wanted_.resize(start + samples.size());
   std::uint8_t* wanted = &wanted_[start];
@@ -45,9 +46,19 @@ Tile Tiles::free_part(const HeatmapOptions& options, const Box& samples) {
     std::uint8_t* first = wanted + std::size_t(row) * samples.width;
     std::uint8_t* end = first + samples.width;
     check_cancelled();
-    read_states(map_, {cells.x, cells.y + y * options.stride, cells.z + z * options.stride}, options.stride,
-                samples.width, reinterpret_cast<CellState*>(first));
-    std::transform(first, end, first, [](std::uint8_t state) { return CellState{state} == CellState::free; });
+    if (options.free_only) {
+      read_states(map_, {cells.x, cells.y + y * options.stride, cells.z + z * options.stride}, options.stride,
+                  samples.width, reinterpret_cast<CellState*>(first));
+      std::transform(first, end, first,
+                     [](std::uint8_t state) { return CellState{state} == CellState::free; });
+    } else {
+      std::fill(first, end, 1);
+    }
+    if (only != nullptr)
+      std::transform(first, end,
+                     only + offset_in(samples_of(*options.window, options.stride), samples.x, samples.y + y,
+                                      samples.z + z),
+                     first, std::bit_and());
     const auto count = std::count(first, end, 1);
     if (count == 0) continue;
     const int left = int(std::find(first, end, 1) - first);

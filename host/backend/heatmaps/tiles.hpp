@@ -37,23 +37,26 @@ class Tiles {
   static bool fits_kernels(const Box& cells, States states = States::graded);
 
   /// Tiles that hold all wanted ones of `samples`, and for whose samples fits(box) holds. They are valid
-  /// until the next call. The options have their window.
+  /// until the next call. The options have their window. `only`, unless null, has a byte for each sample of
+  /// that, and leaves out those that are 0.
   template <class Fits>
-  const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples, const Fits& fits) {
+  const std::vector<Tile>& list(const HeatmapOptions& options, const Box& samples, const Fits& fits,
+                                const std::uint8_t* only = nullptr) {
     tiles_.clear();
     wanted_.clear();
+    const bool wants_all = !options.free_only && only == nullptr;
     for_each_half(samples, fits, [&](const Box& part) {
-      const Tile tile = options.free_only ? free_part(options, part)
-                                          : Tile{part, cells_of(options, part), nullptr, part.size()};
+      const Tile tile = wants_all ? Tile{part, cells_of(options, part), nullptr, part.size()}
+                                  : wanted_part(options, part, only);
       if (tile.count > 0) tiles_.push_back(tile);
     });
-    if (options.free_only) point_at_wanted();
+    if (!wants_all) point_at_wanted();
     return tiles_;
   }
 
  private:
   /// Appends the tile's bytes to `wanted_`.
-  Tile free_part(const HeatmapOptions& options, const Box& samples);
+  Tile wanted_part(const HeatmapOptions& options, const Box& samples, const std::uint8_t* only);
   void point_at_wanted();
 
   const Map& map_;

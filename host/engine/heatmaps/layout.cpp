@@ -40,12 +40,7 @@ void lay_out(const Map& map, const Sensor& sensor, const HeatmapOptions& options
   require(options.max_beams >= 0, "max_beams must be 0 (no limit) or more, not ", options.max_beams);
   require(options.max_beams == 0 || options.overlap == Overlap::sum, "max_beams needs overlap sum");
   const Box window = window_for(map, options);
-  const Box samples{0,
-                    0,
-                    divide_up(window.width, options.stride),
-                    divide_up(window.height, options.stride),
-                    0,
-                    divide_up(window.depth, options.stride)};
+  const Box samples = samples_of(window, options.stride);
   require(double(samples.width) * samples.height * samples.depth <= double(kMaxGridCells), "a heat map of ",
           samples.width, " x ", samples.height, " x ", samples.depth, " cells is over the limit of ",
           kMaxGridCells, "; use a larger stride or a window");

@@ -60,12 +60,14 @@ States HeatmapMaker::states_for(const HeatmapJob& job) const {
 }
 
 const std::vector<Tile>& HeatmapMaker::list_tiles(const Scan& scan, const Placement& placement,
-                                                  const HeatmapOptions& options, const Box& samples) {
+                                                  const HeatmapOptions& options, const Box& samples,
+                                                  const std::uint8_t* only) {
   states_ = samples.empty() || forced_method(options, placement) == Method::cast
                 ? States::graded
                 : states_for(placement.job(scan, options, cells_of(options, samples)));
-  return tiles_.list(options, samples,
-                     [&](const Box& part) { return Tiles::fits_kernels(cells_of(options, part), states_); });
+  return tiles_.list(
+      options, samples,
+      [&](const Box& part) { return Tiles::fits_kernels(cells_of(options, part), states_); }, only);
 }
 
 Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
@@ -88,12 +90,13 @@ Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
   return (is_plain ? sweep <= cast + kNoTime : sweep + kNoTime < cast) ? Method::sweep : Method::cast;
 }
 
-void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
+void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, const std::uint8_t* only) {
   HeatmapOptions& options = heatmap.options;
   const Placement placement(map_, scan, options);
   // Finding the free cells is dear, so the choice of method shares these tiles, and so do poses.
   const std::vector<Tile>* tiles =
-      options.free_only ? &list_tiles(scan, placement, options, samples_in(heatmap, map_.bounds())) : nullptr;
+      options.free_only ? &list_tiles(scan, placement, options, samples_in(heatmap, map_.bounds()), only)
+                        : nullptr;
   options.method = tiles != nullptr && forced_method(options, placement) == Method::automatic
                        ? faster_method(scan, placement, options, *tiles)
                        : choose_method(scan, heatmap);
@@ -101,7 +104,7 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap) {
                           (options.method == Method::cast && placement.on_a_face);
   const Box all = all_samples(heatmap);
   const Box varying = only_poses ? all : varying_samples(scan, placement, heatmap);
-  if (tiles == nullptr) tiles = &list_tiles(scan, placement, options, varying);
+  if (tiles == nullptr) tiles = &list_tiles(scan, placement, options, varying, only);
   double scans = 1;
   for (const Tile& tile : *tiles) scans += double(tile.count);
   dispatch_.begin(scans * double(scan.beams()));

@@ -17,8 +17,8 @@ class HeatmapMaker {
 
   /// The method that the options ask for, or else the faster. Throws if that one cannot do the job.
   Method choose_method(const Scan& scan, const Heatmap& heatmap);
-  /// Fills in that method too.
-  void compute(const Scan& scan, Heatmap& heatmap);
+  /// Fills in that method too. Unless `only` is null, samples whose bytes there are 0 may get any value.
+  void compute(const Scan& scan, Heatmap& heatmap, const std::uint8_t* only);
   /// These two do what the calls of Scorer with like names do.
   void compute_planes(const PlaneJob& job);
   Box varying_part(const Scan& scan, const Box& window);
@@ -29,7 +29,8 @@ class HeatmapMaker {
   States states_for(const HeatmapJob& job) const;
   /// It sets `states_` too.
   const std::vector<Tile>& list_tiles(const Scan& scan, const Placement& placement,
-                                      const HeatmapOptions& options, const Box& samples);
+                                      const HeatmapOptions& options, const Box& samples,
+                                      const std::uint8_t* only = nullptr);
   Method faster_method(const Scan& scan, const Placement& placement, const HeatmapOptions& options,
                        const std::vector<Tile>& tiles) const;
   /// Returns false, having done nothing, if the tile is quicker to score as poses.
