@@ -146,8 +146,8 @@ void launch(const SweepStrips<3>& job, const Slice& slice);
 /// four times as long as those.
 template <int kDimensions>
 struct SweepThreeStates : SweepStrips<kDimensions> {
-  SweepThreeStates(const SweepStrips<kDimensions>& strips, const CellOf<float>& scaled, int cells)
-      : SweepStrips<kDimensions>(strips), unknown(scaled), spending_cells(cells) {}
+  SweepThreeStates(const SweepStrips<kDimensions>& sweep, const CellOf<float>& scaled, int cells)
+      : SweepStrips<kDimensions>(sweep), unknown(scaled), spending_cells(cells) {}
 
   CellOf<float> unknown;  ///< with its gains over o (1 - o)
   int spending_cells;     ///< of the unknown, beyond which a beam gains nothing that matters

@@ -20,6 +20,7 @@ struct alignas(64) KernelScratch {
   AlignedFloats results;
   AlignedFloats sums;
   CastPath path;
+  std::vector<std::array<Box, 2>> sheets;  ///< of each strip, in the window and in the source
 };
 
 /// Some beams of a scan, from a sensor that is within the map.
