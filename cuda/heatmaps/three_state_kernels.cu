@@ -64,9 +64,8 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
                                   const Strip& strip, const FarParts& far, Lane<kDimensions>& lane) {
   constexpr int kAtOnce = 4;
   using Beam = scalar::EndlessBeam<float, kReach, 1>;
-  typename Beam::Weights weights;
-  weights.set(job.rules.noise.row(shared.noise_row), &job.unknown);
-  Beam beam{};
+  const typename Beam::Weights weights(job.rules.noise.row(shared.noise_row), &job.unknown);
+  Beam beam(weights);
   lane.seek(strip.last + 1 + kReach);
   FSMI_UNROLL
   for (int d = kReach; d > 0; --d) {

@@ -18,7 +18,7 @@ struct Earnings {
   V own[kLevels][kReach + 1];  ///< [d]: how much more a cell earns if the d after it are passed
   V noise_total;               ///< Σ g
 
-  FSMI_SHARED void set(const NoiseView::Row& g, const CellOf<float>* levels) {
+  FSMI_SHARED Earnings(const NoiseView::Row& g, const CellOf<float>* levels) {
     float total = g[0];
     FSMI_UNROLL
     for (int d = kReach; d > 0; --d) total += 2 * g[d];
@@ -46,6 +46,8 @@ class EndlessBeam {
  public:
   using Weights = Earnings<V, kReach, kLevels>;
   using Cell = LevelCell<V, kLevels>;
+
+  FSMI_SHARED explicit EndlessBeam(const Weights& weights) : value(splat<V>(0)) { see_free_cells(weights); }
 
   /// As if the next kReach cells were free.
   FSMI_SHARED void see_free_cells(const Weights& weights) {

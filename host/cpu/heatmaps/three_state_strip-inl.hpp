@@ -79,14 +79,14 @@ class KindStrip {
     across_ = across;
     in_sheet_ = in_sheet;
     layer_ = layer;
-    const Interval starts = in_sheet.rows_in(whole_sheet(job_.window), {layer, layer});
-    origin_ = starts.first - margin_ * kBlock;
-    block_count = divide_up(starts.size(), kBlock) + 2 * margin_;
+    const Interval places = in_sheet.rows_in(whole_sheet(job_.window), {layer, layer});
+    origin_ = places.first - margin_ * kBlock;
+    block_count = divide_up(places.size(), kBlock) + 2 * margin_;
     const Interval inside = in_sheet.rows_in(whole_sheet(job_.source), {layer, layer});
     list_rows(job_.source,
               {greater(inside.first, origin_), lesser(inside.last, origin_ + block_count * kBlock - 1)},
               in_source_);
-    list_rows(job_.window, starts, in_window_);
+    list_rows(job_.window, places, in_window_);
   }
 
   /// Moves to some lines of the layer, by their parts of the window and the source. Returns the blocks that
