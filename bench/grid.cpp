@@ -17,6 +17,17 @@ Jobs heatmap_against_yardstick(const fsmi::Map& map, Method method) {
           yardstick2d(map.grid(), cell_centres(map.grid(), kStride), kBeams, kRange)};
 }
 
+/// It counts the beams of free cells alone.
+Jobs free_cells_against_yardstick(const fsmi::Map& map) {
+  const double beams = double(fsmi::count_cells(map).free) * kBeams;
+  const Job job = [=] {
+    fsmi::Engine(map, cpu_options())
+        .heatmap(lidar(), {Method::sweep, 0, fsmi::Overlap::sum, {}, 1, {}, true});
+    return Done{beams};
+  };
+  return {job, yardstick2d(map.grid(), scattered_poses(map, 2000), kBeams, kRange)};
+}
+
 /// Each pose is scored by a call of its own.
 Jobs one_pose(const fsmi::Map& map) {
   const std::vector<fsmi::Pose> poses = scattered_poses(map, 200);
@@ -53,7 +64,7 @@ Jobs with_options(const fsmi::Map& map, double offset, int stride, bool free_onl
 }
 
 void add_for_map(const std::string& name) {
-  compare("sweep/" + name, "yardstick", at_least(200),
+  compare("sweep/" + name, "yardstick", at_least(name == "graded" ? 200 : 625),
           [=] { return heatmap_against_yardstick(map_named(name), Method::sweep); });
   compare("cast/" + name, "yardstick", at_least(15),
           [=] { return heatmap_against_yardstick(map_named(name), Method::cast); });
@@ -63,7 +74,7 @@ void add_for_map(const std::string& name) {
           [=] { return with_options(map_named(name), 0.1, 2, false); });
   compare("free_only/" + name, "a plain heat map", name == "graded" ? Target() : at_least(1.5),
           [=] { return with_options(map_named(name), 0, 1, true); });
-  compare("score/" + name, "yardstick", at_least(name == "graded" ? 6 : 15), [=] {
+  compare("score/" + name, "yardstick", at_least(name == "graded" ? 6 : 25), [=] {
     const fsmi::Map map = map_named(name);
     const std::vector<fsmi::Pose> poses = scattered_poses(map, kPoses);
     return Jobs{score_job(map, poses), yardstick2d(map.grid(), poses, kBeams, kRange)};
@@ -112,6 +123,9 @@ void add_scaling() {
 void add_grid_benchmarks() {
   add_for_map("building31");
   add_for_map("graded");
+  for (const auto& [name, target] : {std::pair{"building31", 1200}, {"depot", 1500}, {"willow", 300}})
+    compare(std::string("free_cells/") + name, "yardstick", at_least(target),
+            [name = name] { return free_cells_against_yardstick(map_named(name)); });
   compare("sweep/warehouse", "building31", time_at_most(1.5),
           [] { return large_map([] { return map_named("warehouse"); }, "building31"); });
   // Unlike the warehouse, which is mostly padding, this one is explored throughout.

@@ -11,6 +11,8 @@ std::string real_map_file(const std::string& name) {
       {"building31", "2d_rangemi_building31/building_31_incomplete.yaml"},
       {"warehouse", "2d_robotnik_warehouse_4000/rbk_warehouse.yaml"},
       {"willow", "2d_willow/willow-2010-02-18-0.10.yaml"},
+      {"depot", "2d_nav2_depot/depot.yaml"},
+      {"willow", "2d_willow/willow-2010-02-18-0.10.yaml"},
       {"geb079", "3d_geb079/geb079.bt"},
       {"power_plant", "3d_rotors_power_plant/power_plant.bt"}};
   std::string path = FSMI_REAL_MAPS "/" + files.at(name);

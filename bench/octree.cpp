@@ -95,12 +95,12 @@ void add_octree_benchmarks() {
     });
   }
   using fsmi::Method;
-  compare("volume/geb079", "yardstick3d", at_least(150),
+  compare("volume/geb079", "yardstick3d", at_least(2500),
           [] { return free_voxels("geb079", Method::automatic, {}, 18); });
   compare("volume/cast/geb079", "yardstick3d", {}, [] { return free_voxels("geb079", Method::cast, {}, 4); });
-  compare("volume/power_plant", "yardstick3d", {},
+  compare("volume/power_plant", "yardstick3d", at_least(1800),
           [] { return free_voxels("power_plant", Method::automatic, {}, 6); });
-  compare("slice/geb079", "yardstick3d", at_least(40),
+  compare("slice/geb079", "yardstick3d", at_least(420),
           [] { return free_voxels("geb079", Method::automatic, 1, kAzimuths); });
   compare("slice/cast/geb079", "yardstick3d", {},
           [] { return free_voxels("geb079", Method::cast, 1, kAzimuths); });

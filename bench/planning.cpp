@@ -114,6 +114,20 @@ Jobs step(const fsmi::Map& map) {
           first_goal(map)};
 }
 
+/// `follow` with a live heat map after a scan, against the whole heat map.
+Jobs follow(const fsmi::Map& map) {
+  const auto engine = std::make_shared<fsmi::Engine>(map, cpu_options());
+  const auto heatmap = std::make_shared<fsmi::Heatmap>(engine->heatmap(lidar()));
+  return {[=, maps = around_a_scan(map, robot_in(map)), steps = std::make_shared<int>()] {
+            engine->follow(maps[(*steps)++ % 2], *heatmap);
+            return Done{1};
+          },
+          [=] {
+            engine->heatmap(lidar(), {}, *heatmap);
+            return Done{1};
+          }};
+}
+
 }  // namespace
 
 void add_planning_benchmarks() {
@@ -134,6 +148,7 @@ void add_planning_benchmarks() {
     compare("goal/building31/" + std::to_string(sensor.beams) + "_beams", "a heat map", time_at_most(1),
             [=] { return goal(map_named("building31"), sensor); });
   compare("step/floor_1732", "a first goal", {}, [] { return step(generated_floor(1732, false)); });
+  compare("follow/floor_1732", "the whole", {}, [] { return follow(generated_floor(1732, false)); });
   compare("step/geb079", "a first goal", {}, [] { return step(map_named("geb079")); });
   compare("goal/floor_4000", "a tenth of the area", time_at_most(13), [] {
     return Jobs{first_goal(generated_floor(4000, false)), first_goal(generated_floor(1265, false))};

@@ -50,11 +50,20 @@ FSMI_DEVICE FarParts keep_far_parts(const SweepThreeStates<kDimensions>& job, co
   const int end_of_first = strip.first + shared.cells;
   const int first = greater(k - end_of_first, 0);
   FarPart* kept = lane.far_parts() + first * kWarp;
-  for (;; step()) {
-    if (k >= end_of_first) *kept = far_part();
-    if (k >= end_of_first) kept += kWarp;
-    if (k >= strip.last + shared.cells || is_spent) break;
-    is_spent = k % kStepsBetweenChecks == 0 && beam.spent(job.rules);
+  FSMI_NO_UNROLL
+  while (k < end_of_first && !is_spent) step();
+  const auto keep = [&] {
+    *kept = far_part();
+    kept += kWarp;
+  };
+  if (k >= end_of_first) keep();
+  for (const int end = strip.last + shared.cells; k < end && !is_spent; is_spent = beam.spent(job.rules)) {
+    FSMI_UNROLL
+    for (int i = 0; i < kStepsBetweenChecks; ++i) {
+      if (i > 0 && k == end) break;
+      step();
+      keep();
+    }
   }
   return {first, k - end_of_first, far_part()};
 }
@@ -62,7 +71,7 @@ FSMI_DEVICE FarParts keep_far_parts(const SweepThreeStates<kDimensions>& job, co
 template <int kReach, int kDimensions>
 FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, const SharedBeam& shared,
                                   const Strip& strip, const FarParts& far, Lane<kDimensions>& lane) {
-  constexpr int kAtOnce = 4;
+  constexpr int kAtOnce = kReach > 5 ? 1 : 4;  // as the registers allow
   using Beam = scalar::EndlessBeam<float, kReach, 1>;
   const typename Beam::Weights weights(job.rules.noise.row(shared.noise_row), &job.unknown);
   Beam beam(weights);
@@ -76,8 +85,9 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
   float passed = 0;
   FarPart part = far.farthest;
   const FarPart* const kept = lane.far_parts();
+  const auto kept_count = unsigned(greater(far.last + 1 - far.first, 0));
   const auto prepend = [&](float occupancy, int start) {
-    if (start >= far.first && start <= far.last) part = kept[start * kWarp];
+    if (unsigned(start - far.first) < kept_count) part = kept[std::ptrdiff_t{start} * kWarp];
     beam.prepend(weights, {1 - occupancy, {variance_of(occupancy)}});
     survival *= 1 - occupancy;
     passed = fmaf(variance_of(occupancy), job.unknown.pass_gain, passed);
@@ -87,6 +97,7 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
   int unsettled = 0;  // how many more of those would change the value
   unsigned units = 0;
   int k = strip.last - strip.first;
+  FSMI_NO_UNROLL
   for (; k >= kAtOnce - 1; k -= kAtOnce) {
     float cells[kAtOnce];
     unsigned indices[kAtOnce];

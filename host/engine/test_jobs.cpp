@@ -14,22 +14,23 @@ namespace {
 /// Evenly spread over [0, 1), for an irrational step.
 double spread(int index, double step) { return std::fmod(0.5 + index * step, 1.0); }
 
-float test_occupancy(const CellIndex& at, const Box& box) {
+float test_occupancy(const CellIndex& at, const Box& box, bool is_graded) {
   const int room = std::max(9, box.width / 5);
   const auto is_wall = [room](int across, int along) {
     return across % room == room - 1 && along % room > room / 3;
   };
   if (3 * at.x > 2 * box.width && 2 * at.y > box.height) return 0.5F;
   if (is_wall(at.x, at.y) || is_wall(at.y, at.x) || (box.depth > 1 && at.z == 0)) return 1;
-  return at.x < room && at.y < room ? float(1 + (7 * at.x + 13 * at.y + 5 * at.z) % 60) / 200 : 0;
+  return is_graded && at.x < room && at.y < room ? float(1 + (7 * at.x + 13 * at.y + 5 * at.z) % 60) / 200
+                                                 : 0;
 }
 
 }  // namespace
 
-Map test_map(int dimensions, int side, double resolution) {
+Map test_map(int dimensions, int side, double resolution, bool is_graded) {
   const Box box{0, 0, side, side * 3 / 4, 0, dimensions == 2 ? 1 : side / 4};
   std::vector<float> cells;
-  for_each_cell(box, [&](const CellIndex& at) { cells.push_back(test_occupancy(at, box)); });
+  for_each_cell(box, [&](const CellIndex& at) { cells.push_back(test_occupancy(at, box, is_graded)); });
   if (dimensions == 2) return Grid({box.width, box.height, resolution}, cells);
   return Octree::from_array({box.width, box.height, box.depth, resolution}, cells);
 }
@@ -48,7 +49,8 @@ std::vector<Pose> test_poses(const Map& map, int count) {
 }
 
 std::vector<TestJob> map_test_jobs(int dimensions, double resolution) {
-  const Map map = test_map(dimensions, dimensions == 2 ? 40 : 24, resolution);
+  const int side = dimensions == 2 ? 40 : 24;
+  const Map map = test_map(dimensions, side, resolution);
   const Sensor sensor{dimensions == 2 ? 8 : 4, 2 * kPi, 34 * resolution, 2, 1};
   std::vector<Pose> poses = test_poses(map, 24);
   // Beams from outside the map, and through the corners of cells, take the 64-bit kernels.
@@ -59,11 +61,11 @@ std::vector<TestJob> map_test_jobs(int dimensions, double resolution) {
   const auto scores = [=](Overlap overlap) {
     return [=](const Options& options) { return Engine(map, options).score(poses, sensor, overlap).mi; };
   };
-  const auto heatmap = [=](Method method) {
+  const auto heatmap = [=](Method method, const Map& on) {
     return [=](const Options& options) {
       const Box window = dimensions == 2 ? Box{4, 3, 30, 16} : Box{6, 5, 12, 6, 1, 3};
       const std::vector<float> values =
-          Engine(map, options).heatmap(sensor, {method, 0.3, Overlap::sum, window}).values;
+          Engine(on, options).heatmap(sensor, {method, 0.3, Overlap::sum, window}).values;
       return std::vector<double>(values.begin(), values.end());
     };
   };
@@ -74,8 +76,10 @@ std::vector<TestJob> map_test_jobs(int dimensions, double resolution) {
   return {{prefix + "poses", scores(Overlap::sum)},
           {prefix + "poses as runs", by_runs},
           {prefix + "poses with each cell once", scores(Overlap::once)},
-          {prefix + "sweep", heatmap(Method::sweep)},
-          {prefix + "cast", heatmap(Method::cast)}};
+          {prefix + "sweep", heatmap(Method::sweep, map)},
+          {prefix + "sweep of three states",
+           heatmap(Method::sweep, test_map(dimensions, side, resolution, false))},
+          {prefix + "cast", heatmap(Method::cast, map)}};
 }
 
 TestJob batch_test_job(double width) {

@@ -12,7 +12,7 @@ namespace fsmi::detail {
 
 /// Rooms with doors, an unexplored corner, and a room where each cell has its own probability. In 3D they
 /// have a floor.
-Map test_map(int dimensions, int side, double resolution);
+Map test_map(int dimensions, int side, double resolution, bool is_graded = true);
 /// Spread evenly over the part of that map that is not the unexplored corner.
 std::vector<Pose> test_poses(const Map& map, int count);
 
