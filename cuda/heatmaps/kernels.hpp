@@ -142,6 +142,8 @@ struct SweepStrips {
 void launch(const SweepStrips<2>& job, const Slice& slice);
 void launch(const SweepStrips<3>& job, const Slice& slice);
 
+constexpr int kWidestThreeStateTaps = 5;  ///< more would not fit the registers
+
 /// The same where all cells, outside ones too, are free, occupied or unknown. It needs fixed taps, and beams
 /// four times as long as those.
 template <int kDimensions>

@@ -230,7 +230,8 @@ void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
   PlanSweep plan{pass, tile.window, 0, 0, taps, longest_block, nullptr, taken_.reserve(1)};
   const float outside = map_.outside();
   const bool has_three_states =
-      tile.job.states == States::three && !cost.workspace && tile.job.scan.shortest_beam >= 4 * taps &&
+      tile.job.states == States::three && !cost.workspace && taps <= kWidestThreeStateTaps &&
+      tile.job.scan.shortest_beam >= 4 * taps &&
       (outside == 0 || outside == 1 || outside == float(map_.map().levels().unknown));
   int blocks = 0;
   for (const SharedBeam& beam : pass_beams_) {

@@ -71,7 +71,7 @@ FSMI_DEVICE FarParts keep_far_parts(const SweepThreeStates<kDimensions>& job, co
 template <int kReach, int kDimensions>
 FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, const SharedBeam& shared,
                                   const Strip& strip, const FarParts& far, Lane<kDimensions>& lane) {
-  constexpr int kAtOnce = kReach > 5 ? 1 : 4;  // as the registers allow
+  constexpr int kAtOnce = 4;
   using Beam = scalar::EndlessBeam<float, kReach, 1>;
   const typename Beam::Weights weights(job.rules.noise.row(shared.noise_row), &job.unknown);
   Beam beam(weights);
@@ -97,7 +97,6 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
   int unsettled = 0;  // how many more of those would change the value
   unsigned units = 0;
   int k = strip.last - strip.first;
-  FSMI_NO_UNROLL
   for (; k >= kAtOnce - 1; k -= kAtOnce) {
     float cells[kAtOnce];
     unsigned indices[kAtOnce];
@@ -139,8 +138,9 @@ FSMI_KERNEL three_state_kernel(const SweepThreeStates<kDimensions> job, const Sl
 
 template <int kDimensions>
 void start_for_noise(const SweepThreeStates<kDimensions>& job, const Slice& slice) {
-  start_for_reach<SweepThreeStates<kDimensions>>(three_state_kernel<3>, three_state_kernel<5>,
-                                                 three_state_kernel<kWidestFixedReach>, nullptr, job, slice);
+  const Kernel<SweepThreeStates<kDimensions>> three = three_state_kernel<3>;
+  const Kernel<SweepThreeStates<kDimensions>> widest = three_state_kernel<kWidestThreeStateTaps>;
+  start(job.rules.noise.reach <= 3 ? three : widest, job, slice);
 }
 
 }  // namespace

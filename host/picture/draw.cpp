@@ -127,6 +127,7 @@ Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& y
 
   std::string words = detail::text(beam_directions(heatmap.sensor, map.dimensions()).size(), " beams, ",
                                    label(heatmap.sensor.range), " m");
+  if (heatmap.options.max_beams > 0) words.insert(0, std::to_string(heatmap.options.max_beams) + " of ");
   if (map.dimensions() == 3) words += ", z = " + label(heatmap.pose(map, 0).z) + " m";
   if (best && options.marks.empty()) {
     words += "; best " + label(best->mi, 4) + " nats at " + place(best->pose);

@@ -91,3 +91,19 @@ def test_a_real_volume_sweeps_within_the_bounds_of_a_cast():
     difference = np.abs(sweep - cast)[cast > 0]
     assert difference.sum() < 0.03 * cast.sum()
     assert np.percentile(difference, 99) < 0.08 * cast.max()
+
+
+def test_a_quick_look_samples_the_beams_only_for_a_picture_or_when_asked():
+    np.save("hall.npy", hall_voxels())
+    command = "heatmap hall.npy --resolution 0.1 --range 2 --z 0.65 --beams 90 --rings 8"
+    summary = cli(f"{command} -o look.png").stderr
+    assert "a sample of 320 of the 720 beams" in summary and "a second" not in summary
+    assert "720 beams a scan" in cli(f"{command} -o look.png --max-beams 0").stderr
+    assert "720 beams a scan" in cli(f"{command} -o look.png -o all.npy").stderr
+    assert "a sample of 100 of" in cli(f"{command} -o some.npy --max-beams 101").stderr
+    some = np.load("some.npy")
+    assert some.sum() == pytest.approx(np.load("all.npy").sum(), rel=0.03)
+    engine = fsmi.Engine(fsmi.load_map("hall.npy", resolution=0.1))
+    assert_close(engine.heatmap(range=2, z=0.65, beams=90, rings=8, max_beams=101), some)
+    assert "max_beams" in refusal(f"{command} -o some.npy --max-beams -1")
+    assert "overlap" in refusal(f"{command} -o some.npy --max-beams 9 --overlap once")

@@ -88,8 +88,7 @@ Costs CostModel::of(const HeatmapJob& job, const Tile& tile) {
                 (source > double(kMostSourceCells) ? 2 * sweeps
                                                    : std::min(2 * sweeps, (flat ? 0.7 : 2) * copy * source));
   if (job.states != States::graded && source <= double(kMostSourceCells))
-    costs.sweep =
-        std::min(costs.sweep, sweeps / (flat ? 2.5 : 3) + 10 * double(box.size()) + 0.2 * copy * source);
+    costs.sweep = std::min(costs.sweep, sweeps / 3 + 10 * double(box.size()) + 0.2 * copy * source);
   return costs;
 }
 
