@@ -51,7 +51,7 @@ FSMI_DEVICE FarParts keep_far_parts(const SweepThreeStates<kDimensions>& job, co
   const int first = greater(k - end_of_first, 0);
   FarPart* kept = lane.far_parts() + first * kWarp;
   FSMI_NO_UNROLL
-  while (k < end_of_first && !is_spent) step();
+  for (int left = is_spent ? 0 : end_of_first - k; left > 0; --left) step();
   const auto keep = [&] {
     *kept = far_part();
     kept += kWarp;
@@ -110,7 +110,7 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
     const bool far_varies = k >= far.first && k - kAtOnce < far.last && survival > 0;
     if (differences == 0 && unsettled <= 0 && !far_varies) {
       FSMI_UNROLL
-      for (int i = 0; i < kAtOnce; ++i) lane.add(indices[i], units);
+      for (const unsigned index : indices) lane.add(index, units);
       continue;
     }
     FSMI_UNROLL

@@ -90,7 +90,7 @@ void sweep_pair(const Sweeping& job, std::size_t first, std::size_t end, KindStr
   const SweepLines& across = beams[0]->sweep.lines;
   const SweepLines& in_sheet = beams[0]->in_sheet.lines;
   const Interval lines = across.lines_in(job.window.box());
-  std::vector<std::array<Box, 2>>& sheets = scratch.sheets;
+  auto& sheets = scratch.sheets;
   sheets.clear();
   for (int line = lines.first; line <= lines.last; line += kStripLanes)
     sheets.push_back({across.sheet_in(job.window.box(), {line, line + kStripLanes - 1}),
