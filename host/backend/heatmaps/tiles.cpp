@@ -58,7 +58,7 @@ Tile Tiles::wanted_part(const HeatmapOptions& options, const Box& samples, const
       std::transform(first, end,
                      only + offset_in(samples_of(*options.window, options.stride), samples.x, samples.y + y,
                                       samples.z + z),
-                     first, std::bit_and());
+                     first, std::bit_and<>());
     const auto count = std::count(first, end, 1);
     if (count == 0) continue;
     const int left = int(std::find(first, end, 1) - first);
