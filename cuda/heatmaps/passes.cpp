@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "backend/heatmaps/plan.hpp"
+#include "cpu/heatmaps/sources.hpp"
 #include "map/boxes.hpp"
 
 namespace fsmi::detail::cuda {
@@ -228,11 +229,9 @@ void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
   const int fitting = int(std::clamp<std::size_t>(bytes_for_each() / kFarBytes / kWarp, 1, kLongestBlock));
   const int longest_block = std::min(fitting, sweep_block_length(tile.job.scan.longest_beam, taps));
   PlanSweep plan{pass, tile.window, 0, 0, taps, longest_block, nullptr, taken_.reserve(1)};
-  const float outside = map_.outside();
-  const bool has_three_states =
-      tile.job.states == States::three && !cost.workspace && taps <= kWidestThreeStateTaps &&
-      tile.job.scan.shortest_beam >= 4 * taps &&
-      (outside == 0 || outside == 1 || outside == float(map_.map().levels().unknown));
+  const bool has_three_states = tile.job.states == States::three && !cost.workspace &&
+                                taps <= kWidestThreeStateTaps && tile.job.scan.shortest_beam >= 4 * taps &&
+                                kind_outside(map_) != kOutsideCell;
   int blocks = 0;
   for (const SharedBeam& beam : pass_beams_) {
     const Interval rows = beam.across.lines.rows_in(tile.window);

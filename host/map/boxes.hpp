@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "fsmi/geometry.hpp"
+#include "model/portable.hpp"
 
 namespace fsmi {
 namespace detail {
@@ -138,7 +139,7 @@ void for_each_half(const Box& box, const Fits& fits, const Visit& visit) {
 }  // namespace detail
 /// Every stride-th cell of a window, as a box of their numbers.
 inline Box samples_of(const Box& window, int stride) {
-  const auto count = [stride](int cells) { return (cells + stride - 1) / stride; };
+  const auto count = [stride](int cells) { return detail::divide_up(cells, stride); };
   return {0, 0, count(window.width), count(window.height), 0, count(window.depth)};
 }
 
