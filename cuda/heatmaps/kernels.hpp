@@ -58,7 +58,7 @@ void launch(const CopyCells<TreeView>& job, const Slice& slice);
 struct BeamOutput {
   unsigned first_sum;  ///< of its heat map
   float scale;         ///< a sum's units in a nat, times the beam's weight
-  float dither;        ///< which differs from beam to beam, so that equal values do not all round alike
+  float dither;        ///< see HeatmapBeam
 };
 
 FSMI_SHARED unsigned in_units(const BeamOutput& output, float value) {

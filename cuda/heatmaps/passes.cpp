@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "backend/heatmaps/plan.hpp"
-#include "cpu/heatmaps/sources.hpp"
+#include "cpu/heatmaps/kinds.hpp"
 #include "map/boxes.hpp"
 
 namespace fsmi::detail::cuda {
@@ -77,9 +77,7 @@ bool HeatmapPasses::can_compute(const HeatmapJob& job) const {
 void HeatmapPasses::compute(const HeatmapJob& job, ResidentMap* resident) {
   plan_beams(job, map_.map().dimensions(), beams_);
   const BeamRules rules = session_.on_device(tables_.rules(beams_.size()));
-  // Dithered roundings add up as a random walk, which this unit keeps under half of the absolute tolerance.
-  const double unit = std::min(2e-8, 2e-6 / std::sqrt(double(beams_.size())));
-  weight_in_pass_ = std::max(16.0, 0x1p32 * unit / rules.most_ahead);
+  weight_in_pass_ = weight_in_pass(rules, beams_.size());
   for_each_half(
       job.samples(), [&](const Box& box) { return fits(job, box); },
       [&](const Box& box) {
@@ -179,17 +177,16 @@ float HeatmapPasses::plan_pass(const Tile& tile, std::size_t first) {
       break;
     if (slot == int(pass_planes_.size())) pass_planes_.push_back(beam.use.plane);
     weight += beam.use.weight;
-    const auto dither = float(std::fmod(0.5 + 0.6180339887 * double(i), 1.0) * 0.999);
     pass_beams_.push_back({beam.sweep,
                            beam.in_sheet,
                            beam.cells,
                            beam.noise_row,
                            int(pass_offsets_.size()),
                            0,
-                           {unsigned(slot * layout.size), beam.use.weight, dither}});
+                           {unsigned(slot * layout.size), beam.use.weight, beam.dither}});
     if (tile.job.method == Method::cast) add_offsets(tile, beam, pass_beams_.back());
   }
-  const auto unit = float(std::max(weight, 1e-3) * tile.rules.most_ahead * 1.01 * 0x1p-32);
+  const float unit = unit_of_sums(tile.rules, weight);
   for (SharedBeam& beam : pass_beams_) beam.output.scale /= unit;
   return unit;
 }

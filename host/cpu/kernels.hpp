@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "cpu/heatmaps/cast_path.hpp"
+#include "cpu/heatmaps/kinds.hpp"
 #include "cpu/poses/largest_shares.hpp"
 #include "model/beam_rules.hpp"
 #include "model/gain_series.hpp"
@@ -11,6 +12,13 @@
 #include "raycast/run_piece.hpp"
 
 namespace fsmi::detail {
+
+/// Some neighbouring lines of the beams that are on_same_lines as one of a job's.
+struct SweepStrip {
+  std::size_t first_beam, end_beam;
+  Interval lines;
+  int layer;
+};
 
 /// One thread's memory.
 struct alignas(64) KernelScratch {
@@ -20,7 +28,8 @@ struct alignas(64) KernelScratch {
   AlignedFloats results;
   AlignedFloats sums;
   CastPath path;
-  std::vector<std::array<Box, 2>> sheets;  ///< of each strip, in the window and in the source
+  std::vector<KindLayer> layers;
+  std::vector<SweepStrip> graded_strips;
 };
 
 /// Some beams of a scan, from a sensor that is within the map.
@@ -84,7 +93,7 @@ void cast_tile(const Casting& casting, const Box& tile, KernelScratch& scratch,
                const std::function<void(std::size_t)>& done);
 
 struct Sweeping {
-  const HeatmapBeam* beams;  ///< parallel when seen from above, and sorted
+  const HeatmapBeam* beams;  ///< sorted; for sweep_sheets, parallel when seen from above
   std::size_t beam_count;
   int longest_beam;
   BeamRules rules;
@@ -94,25 +103,19 @@ struct Sweeping {
   const float* occupancy;  ///< of the source; if null, the map itself is read
   const SkewedBox& window;
   const std::uint8_t* wanted;  ///< for the window; if null, all of it is
-  float* sums;                 ///< a window of them for each slot
+  std::int32_t* sums;          ///< a window of them for each slot
+  float unit;                  ///< of the sums, in nats
 };
 
-/// Some neighbouring lines of the beams that are on_same_lines as one of a job's.
-struct SweepStrip {
-  std::size_t first_beam, end_beam;
-  Interval lines;
-  int layer;
-};
-
-/// Adds the beams to their sums: everywhere, or in some strips.
+/// Adds the beams to their sums: everywhere, or in the scratch's graded_strips.
 void sweep_sheets(const Sweeping& job, KernelScratch& scratch);
-void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch);
+void sweep_graded_strips(const Sweeping& job, KernelScratch& scratch);
 
-/// How many lines a sweep of three states takes at once, which is the gap that it needs in both boxes. It is
-/// 0 on a processor with no vectors.
+/// How many lines a sweep of three states takes at once. It is 0 on a processor with no vectors.
 int three_state_lanes();
-/// Adds the beams to their sums, from the source's CellKinds. It leaves the strips that meet a graded cell.
-void sweep_three_states(const Sweeping& job, const std::uint8_t* kinds, KernelScratch& scratch,
-                        std::vector<SweepStrip>& left);
+/// Adds the strips that begin at some lines of a layer to their sums. It leaves those that meet a graded
+/// cell, and appends them to the scratch's graded_strips.
+void sweep_three_states(const Sweeping& job, const UncertainLevels& levels, const KindLayer& layer,
+                        Interval lines, KernelScratch& scratch);
 
 }  // namespace fsmi::detail

@@ -54,9 +54,10 @@ HWY_INLINE void unskew_band(const SkewedRows band, float* out, std::ptrdiff_t pi
     hn::Vec<Wide> square[kWide];
     HWY_UNROLL(16)
     for (int i = 0; i < kWide; ++i) {
-      const float* diagonal = band.values + band.starts[band.mirror * std::min(x + i, last)];
+      const std::int32_t* diagonal = band.values + band.starts[band.mirror * std::min(x + i, last)];
       __builtin_prefetch(diagonal + 2 * kWide - 1, 0, 2);
-      square[i] = hn::Max(hn::LoadU(tag, diagonal), hn::Zero(tag));
+      const auto units = hn::ConvertTo(tag, hn::LoadU(hn::RebindToSigned<Wide>(), diagonal));
+      square[i] = hn::Max(units, hn::Zero(tag)) * hn::Set(tag, band.unit);
     }
     transpose(square);
     if (band.height == kWide && x >= first + kWide - 1 && x + 2 * kWide - 2 <= last) {
@@ -82,9 +83,9 @@ HWY_INLINE void unskew_band(const SkewedRows band, float* out, std::ptrdiff_t pi
 
 }  // namespace
 
-void add_rounded(const float* __restrict terms, double rounder, std::size_t count,
-                 double* __restrict totals) {
-  for (std::size_t i = 0; i < count; ++i) totals[i] += (terms[i] + rounder) - rounder;
+void add_units(const std::int32_t* __restrict terms, std::size_t count, std::int32_t* __restrict totals) {
+  // What is not wanted may overflow.
+  for (std::size_t i = 0; i < count; ++i) totals[i] = std::int32_t(unsigned(totals[i]) + unsigned(terms[i]));
 }
 
 void sum_rows(const WeightedRow* rows, std::size_t row_count, std::size_t count, float* sums,
@@ -130,7 +131,8 @@ void keep_largest(const std::array<const float*, kSumsAtOnce>& rows, std::int32_
 
 void unskew(const SkewedRows& rows, float* out, std::ptrdiff_t pitch, bool adding) {
   for (int y = 0; y < rows.height; y += kWide)
-    unskew_band({rows.values + y, rows.starts + y, rows.mirror, rows.width, std::min(kWide, rows.height - y)},
+    unskew_band({rows.values + y, rows.unit, rows.starts + y, rows.mirror, rows.width,
+                 std::min(kWide, rows.height - y)},
                 out + y * pitch, pitch, adding);
 }
 
@@ -140,13 +142,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fsmi::detail {
 
-HWY_EXPORT(add_rounded);
+HWY_EXPORT(add_units);
 HWY_EXPORT(sum_rows);
 HWY_EXPORT(keep_largest);
 HWY_EXPORT(unskew);
 
-void add_rounded(const float* terms, double rounder, std::size_t count, double* totals) {
-  HWY_DYNAMIC_DISPATCH(add_rounded)(terms, rounder, count, totals);
+void add_units(const std::int32_t* terms, std::size_t count, std::int32_t* totals) {
+  HWY_DYNAMIC_DISPATCH(add_units)(terms, count, totals);
 }
 
 void sum_rows(const WeightedRow* rows, std::size_t row_count, std::size_t count, float* sums,

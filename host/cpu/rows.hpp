@@ -11,8 +11,7 @@ namespace fsmi::detail {
 constexpr int kMaxLanes = 16;
 constexpr std::size_t kFloatsInCacheLine = 16;
 
-/// Adds each term, rounded to a multiple of `rounder`'s last bit.
-void add_rounded(const float* terms, double rounder, std::size_t count, double* totals);
+void add_units(const std::int32_t* terms, std::size_t count, std::int32_t* totals);
 
 /// Several sums are made at once, so that each value is fetched once for all of them.
 constexpr int kSumsAtOnce = 4;
@@ -33,7 +32,8 @@ void keep_largest(const std::array<const float*, kSumsAtOnce>& rows, std::int32_
 
 /// Rows of cells that are stored by diagonal: cell (x, y) is values[starts[mirror × x + y] + y].
 struct SkewedRows {
-  const float* values;  ///< can be read for kMaxLanes - 1 floats on either side of a diagonal
+  const std::int32_t* values;  ///< kMaxLanes - 1 more can be read on either side of a diagonal
+  float unit;
   const std::ptrdiff_t* starts;
   int mirror;
   int width, height;

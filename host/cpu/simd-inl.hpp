@@ -88,6 +88,16 @@ FSMI_SHARED Ints wrapping_product(Ints a, Ints b) {
   return hn::BitCast(kInts, hn::BitCast(tag, a) * hn::BitCast(tag, b));
 }
 
+/// Adds values to sums in whole units.
+struct UnitAdder {
+  float scale, dither;
+
+  FSMI_SHARED void operator()(Floats values, std::int32_t* sums) const {
+    const Ints units = truncated(mul_add(values, splat<Floats>(scale), splat<Floats>(dither)));
+    hn::StoreU(wrapping_sum(units, hn::LoadU(kInts, sums)), kInts, sums);
+  }
+};
+
 /// Calls visit(row) for a multiple of four rows, unrolled.
 template <class Visit>
 FSMI_SHARED void for_rows(int rows, const Visit& visit) {

@@ -27,6 +27,11 @@ class AlignedFloats {
     return data_;
   }
 
+  template <class T>
+  T* reserve_for(std::size_t count) {
+    return reinterpret_cast<T*>(reserve((count * sizeof(T) + sizeof(float) - 1) / sizeof(float)));
+  }
+
  private:
   std::unique_ptr<char[]> memory_;
   float* data_ = nullptr;

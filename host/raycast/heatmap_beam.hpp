@@ -20,7 +20,8 @@ struct HeatmapBeam {
   BeamUse use;
   GridRay ray;  ///< on a grid, from cell (0, 0)
   SweepDirection sweep, in_sheet;
-  int slot;  ///< its plane's number among those of the beams that are swept with it
+  int slot;      ///< its plane's number among those of the beams that are swept with it
+  float dither;  ///< is added before a value is cut to whole units, so that equal ones do not all round alike
 };
 
 inline bool on_same_lines(const HeatmapBeam& a, const HeatmapBeam& b) {

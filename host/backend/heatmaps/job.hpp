@@ -14,6 +14,7 @@ constexpr std::size_t kMostSourceCells = 48 << 20;
 enum class States { three, few_graded, graded };
 
 constexpr int kWidestThreeStateNoise = 8;  ///< the reach, in cells
+constexpr int kLongestThreeStateBeam = 0xFFFF;
 
 /// Scans from a lattice of cells, the samples, all from the same place in their cell.
 struct HeatmapJob {

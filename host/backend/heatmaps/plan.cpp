@@ -1,6 +1,7 @@
 #include "backend/heatmaps/plan.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 #include "model/cancel.hpp"
@@ -13,7 +14,8 @@ void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>&
   beams.clear();
   for (std::size_t i = 0; i < scan.beams(); ++i) {
     check_cancelled(i);
-    HeatmapBeam beam{int(i), 0, 0, job.use(i), {}, {}, {}, 0};
+    const auto dither = float(std::fmod(0.5 + 0.6180339887 * double(i), 1.0) * 0.999);
+    HeatmapBeam beam{int(i), 0, 0, job.use(i), {}, {}, {}, 0, dither};
     const auto take = [&](const auto& ray) {
       beam.cells = ray.cells;
       beam.noise_row = ray.noise_row;
@@ -45,6 +47,16 @@ void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>&
     return std::tie(beam.sweep.lines.mirror, beam.sweep.lines.slope, beam.in_sheet.lines.mirror,
                     beam.in_sheet.lines.slope, beam.index);
   });
+}
+
+// Dithered roundings add up as a random walk, which this unit keeps under half of the absolute tolerance.
+double weight_in_pass(const BeamRules& rules, std::size_t beams) {
+  const double unit = std::min(2e-8, 2e-6 / std::sqrt(double(beams)));
+  return std::max(16.0, 0x1p32 * unit / rules.most_ahead);
+}
+
+float unit_of_sums(const BeamRules& rules, double weight) {
+  return float(std::max(weight, 1e-3) * rules.most_ahead * 1.01 * 0x1p-32);
 }
 
 int assign_slots(HeatmapBeam* beams, std::size_t count) {

@@ -3,12 +3,19 @@
 #include <vector>
 
 #include "backend/heatmaps/job.hpp"
+#include "model/beam_rules.hpp"
 #include "raycast/tree_walk.hpp"
 
 namespace fsmi::detail {
 
 /// A job's beams. For a sweep, those on the same lines are together; for a cast, those in the same plane.
 void plan_beams(const HeatmapJob& job, int dimensions, std::vector<HeatmapBeam>& beams);
+
+/// Sums are whole numbers, so that the order of their terms does not matter. A pass over some of a heat map's
+/// beams may add up so much of their weight, before 32 bits would be too coarse.
+double weight_in_pass(const BeamRules& rules, std::size_t beams);
+/// In nats, such that beams of this total weight add up to less than 2³² of it.
+float unit_of_sums(const BeamRules& rules, double weight);
 
 /// Numbers the planes of some beams in order of appearance, and returns how many there are.
 int assign_slots(HeatmapBeam* beams, std::size_t count);

@@ -61,7 +61,7 @@ void SkewedBox::lay_out(const Box& box, int mirror, int gap) {
 
 void SkewedBox::fill(const PreparedMap& map, float* occupancy, Workers& workers) const {
   map.with_cells([&](const auto& view) {
-    std::fill_n(occupancy + size() - gap_, gap_, view.outside);
+    std::fill(occupancy + spare_row(), occupancy + size(), view.outside);
     const int count = rows().size();
     for_pieces({0, count * box_.depth - 1}, workers, [&](Interval piece) {
       for (int i = piece.first; i <= piece.last; ++i) {
@@ -106,63 +106,25 @@ void SkewedBox::mark_wanted(const HeatmapJob& job, Interval sample_rows, std::ui
   }
 }
 
-void SkewedBox::write_out(const float* values, const HeatmapJob& job, Interval sample_rows, float* out,
-                          bool adding) const {
+void SkewedBox::write_out(const std::int32_t* sums, float unit, const HeatmapJob& job, Interval sample_rows,
+                          float* out, bool adding) const {
   const Box samples = job.samples();
   const std::ptrdiff_t step = std::ptrdiff_t{lines_.mirror} * job.stride;
   for (int row = sample_rows.first, rows = 0; row <= sample_rows.last; row += rows) {
     const CellIndex sample{0, row % samples.height, row / samples.height};
     const CellIndex first = job.cell(sample);
-    const float* from = values + (first.z - box_.z) * slice_size_ + first.y;
+    const std::int32_t* from = sums + (first.z - box_.z) * slice_size_ + first.y;
     const std::ptrdiff_t* starts = row_starts() + lines_.row_of(first.x, first.y);
     float* to = out + job.offset(sample);
     if (job.stride == 1) {
       rows = std::min(sample_rows.last + 1 - row, samples.height - sample.y);
-      unskew({from, starts, lines_.mirror, samples.width, rows}, to, job.row_stride, adding);
+      unskew({from, unit, starts, lines_.mirror, samples.width, rows}, to, job.row_stride, adding);
     } else {
       rows = 1;
       for (int x = 0; x < samples.width; ++x)
-        to[x] = (adding ? to[x] : 0) + std::max(from[starts[x * step]], 0.0F);
+        to[x] = (adding ? to[x] : 0) + unit * float(std::max(from[starts[x * step]], 0));
     }
   }
-}
-
-CellKind kind_outside(const PreparedMap& map) {
-  const float level = map.outside();
-  return level == 0                                   ? kFreeCell
-         : level == 1                                 ? kWallCell
-         : level == float(map.map().levels().unknown) ? kUnknownCell
-                                                      : kOutsideCell;
-}
-
-void read_kinds(const PreparedMap& map, const HeatmapJob& job, const CellIndex& first, int count,
-                float* __restrict occupancy, std::uint8_t* __restrict kinds) {
-  map.read_row(first, count, occupancy);
-  const auto unknown = float(map.map().levels().unknown);
-  const float outside = map.outside();
-  for (int x = 0; x < count; ++x) {
-    const float o = occupancy[x];
-    int kind = o == outside ? kOutsideCell : kGradedCell;
-    kind = o == unknown ? kUnknownCell : kind;
-    kind = o == 1 ? kWallCell : kind;
-    kinds[x] = std::uint8_t(o == 0 ? kFreeCell : kind);
-  }
-  const Box& window = job.window;
-  const CellIndex offset{0, first.y - window.y, first.z - window.z};
-  if (!contains(window, CellIndex{window.x, first.y, first.z}) || offset.y % job.stride != 0 ||
-      offset.z % job.stride != 0)
-    return;
-  const Box samples = job.samples();
-  const std::uint8_t* __restrict wanted =
-      job.wanted == nullptr
-          ? nullptr
-          : job.wanted + offset_in(samples, 0, offset.y / job.stride, offset.z / job.stride);
-  std::uint8_t* cells = kinds + (window.x - first.x);
-  if (wanted != nullptr && job.stride == 1)
-    for (int x = 0; x < samples.width; ++x) cells[x] |= wanted[x] != 0 ? kWantedCell : 0;
-  else
-    for (int x = 0; x < samples.width; ++x)
-      cells[x * job.stride] |= wanted == nullptr || wanted[x] != 0 ? kWantedCell : 0;
 }
 
 void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy) {

@@ -70,13 +70,15 @@ class SkewedBox {
   // These two need the box to be the job's window. Rows of samples are counted over all slices.
   void mark_wanted(const HeatmapJob& job, Interval sample_rows, std::uint8_t* wanted) const;
   /// Writes the samples' values to a plane of the output, or adds them.
-  void write_out(const float* values, const HeatmapJob& job, Interval sample_rows, float* out,
-                 bool adding) const;
+  void write_out(const std::int32_t* sums, float unit, const HeatmapJob& job, Interval sample_rows,
+                 float* out, bool adding) const;
 
   const Box& box() const { return box_; }
   Interval rows() const { return lines_.rows_in(box_); }
   std::ptrdiff_t slice_size() const { return slice_size_; }
-  std::size_t size() const { return slice_size_ * box_.depth + gap_; }
+  std::size_t size() const { return spare_row() + box_.width + box_.height + gap_; }
+  /// Where spare cells begin, as many as any direction has lines in the box, and a gap.
+  std::ptrdiff_t spare_row() const { return slice_size_ * box_.depth; }
   /// By row: the index that y = 0 would have, in the box's lowest slice.
   const std::ptrdiff_t* row_starts() const { return row_starts_.data() - first_row_; }
   std::ptrdiff_t index(int row, int y) const { return row_starts()[row] + y; }
@@ -125,22 +127,6 @@ class StripIndex {
   std::ptrdiff_t base_;
   std::int64_t y_, height_;  ///< Q32; the height is within a cell
 };
-
-/// A cell of a sweep of three states, as flags of which one is set; and whether it is wanted.
-enum CellKind : std::uint8_t {
-  kFreeCell = 1,
-  kWallCell = 2,
-  kUnknownCell = 4,
-  kOutsideCell = 8,
-  kGradedCell = 16,
-  kWantedCell = 32
-};
-
-/// That of the cells outside the map, which is kOutsideCell only if they have a level of their own.
-CellKind kind_outside(const PreparedMap& map);
-/// Those of so many cells along x. `occupancy` is room for as many floats.
-void read_kinds(const PreparedMap& map, const HeatmapJob& job, const CellIndex& first, int count,
-                float* occupancy, std::uint8_t* kinds);
 
 /// What a SkewedBox with that mirror would hold for `count` lanes from a cell, read from the map itself.
 void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy);

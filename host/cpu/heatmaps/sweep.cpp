@@ -22,7 +22,9 @@ constexpr std::int32_t kUnwanted = -1;
 
 /// A strip's places lie too far apart for the processor to foresee, but the next strip's are right beside
 /// them.
-FSMI_SHARED void prefetch_next_strip(const float* lanes) { __builtin_prefetch(lanes + 2 * kLanes - 1, 0, 2); }
+FSMI_SHARED void prefetch_next_strip(const void* lanes) {
+  __builtin_prefetch(static_cast<const float*>(lanes) + 2 * kLanes - 1, 0, 2);
+}
 
 /// One vector of lines at a time. Its cells are numbered by their place, which is their row in the sheet.
 class Strip {
@@ -145,8 +147,8 @@ struct StripLine {
   const CellOf<Floats>* cells;
   const std::int32_t* sum_at;
   FarPart<Floats>* far_parts;
-  float* sums;
-  float weight;
+  std::int32_t* sums;
+  UnitAdder add;
   int end;
   std::ptrdiff_t step;
 
@@ -160,9 +162,9 @@ struct StripLine {
   FSMI_SHARED void keep(int k, const FarPart<Floats>& part) const { far_parts[k] = part; }
   FSMI_SHARED FarPart<Floats> kept(int k, const FarPart<Floats>& /*later*/) const { return far_parts[k]; }
   FSMI_SHARED void emit(int k, Floats value) const {
-    float* sum = sums + sum_at[k * step];
+    std::int32_t* sum = sums + sum_at[k * step];
     prefetch_next_strip(sum);
-    hn::StoreU(mul_add(splat<Floats>(weight), value, hn::LoadU(kFloats, sum)), kFloats, sum);
+    add(value, sum);
   }
 };
 
@@ -179,7 +181,7 @@ void sweep_beam(const Sweeping& job, Strip& strip, Interval places, const Heatma
                          strip.sum_at,
                          strip.far_parts - first,
                          job.sums + beam.slot * job.window.size(),
-                         beam.use.weight,
+                         {beam.use.weight / job.unit, beam.dither},
                          strip.inside.along(step).last + 1,
                          step};
     sweep.run(line, first, last);
@@ -212,10 +214,10 @@ void sweep_line(const Sweeping& job, Strip& strip, std::size_t first, std::size_
 
 }  // namespace
 
-void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch) {
+void sweep_graded_strips(const Sweeping& job, KernelScratch& scratch) {
   const Workspace<Floats> space = workspace(scratch.taps, job.rules);
   Strip strip(job, scratch);
-  for (const SweepStrip& part : strips) {
+  for (const SweepStrip& part : scratch.graded_strips) {
     check_cancelled();
     for (int line = part.lines.first; line <= part.lines.last; line += kLanes)
       if (strip.enter_sheet(job.beams[part.first_beam].sweep.lines, line).width > 0)
@@ -252,10 +254,10 @@ HWY_AFTER_NAMESPACE();
 namespace fsmi::detail {
 
 HWY_EXPORT(sweep_sheets);
-HWY_EXPORT(sweep_strips);
+HWY_EXPORT(sweep_graded_strips);
 
-void sweep_strips(const Sweeping& job, const std::vector<SweepStrip>& strips, KernelScratch& scratch) {
-  HWY_DYNAMIC_DISPATCH(sweep_strips)(job, strips, scratch);
+void sweep_graded_strips(const Sweeping& job, KernelScratch& scratch) {
+  HWY_DYNAMIC_DISPATCH(sweep_graded_strips)(job, scratch);
 }
 
 void sweep_sheets(const Sweeping& job, KernelScratch& scratch) {

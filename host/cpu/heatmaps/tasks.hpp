@@ -3,7 +3,6 @@
 #include <array>
 
 #include "backend/tables.hpp"
-#include "cpu/heatmaps/sums.hpp"
 #include "cpu/kernels.hpp"
 
 namespace fsmi::detail {
@@ -23,22 +22,21 @@ class HeatmapTasks {
   };
   /// What the beams with one mirror share.
   struct Skew {
-    bool used = false;
     SkewedBox source, window;
     const float* occupancy = nullptr;
     std::vector<std::uint8_t> wanted;
-    AlignedFloats kind_memory;
-    std::uint8_t* kinds = nullptr;  ///< of the source
-    ExactSums total;
   };
 
   void cast(const HeatmapJob& job, const Box& source);
   void sweep(const HeatmapJob& job, const Box& source);
-  void plan_sweep_tasks(const HeatmapJob& job);
-  void copy_kinds(const HeatmapJob& job, const Box& source);
   void prepare_skews(const HeatmapJob& job, const Box& source);
-  void run_sweep_task(const HeatmapJob& job, BeamRange range, KernelScratch& scratch);
-  Skew& skew_of(const HeatmapBeam& beam) { return skews_[beam.sweep.lines.mirror > 0 ? 1 : 0]; }
+  void sweep_pass(const HeatmapJob& job, BeamRange beams);
+  void sweep_planes(const HeatmapJob& job);
+  float unit_for(BeamRange beams) const;
+  void add_beams(const HeatmapJob& job, BeamRange beams, float unit, std::int32_t* sums,
+                 KernelScratch& scratch);
+  void add_by_kinds(const Sweeping& sweeping, KernelScratch& scratch) const;
+  static int skew_of(const HeatmapBeam& beam) { return beam.sweep.lines.mirror > 0 ? 1 : 0; }
 
   const PreparedMap& map_;
   const MapTables& tables_;
@@ -49,8 +47,10 @@ class HeatmapTasks {
   CastSource cast_source_;
   std::vector<BeamRange> sweep_tasks_;
   bool reads_kinds_ = false;  ///< which is for a sweep of three states
-  int most_slots_ = 1;        ///< planes that one task sums into
   std::array<Skew, 2> skews_;
+  std::array<SkewedKinds, 2> kinds_;
+  UncertainLevels levels_;
+  std::vector<std::int32_t*> thread_sums_;  ///< null for a thread that has had no task in the pass
 };
 
 }  // namespace fsmi::detail

@@ -1,9 +1,8 @@
-// The beams of one direction on a map of three states. They go by blocks of eight places on one vector of
-// lines. A free block changes no beam, so all its cells have the same values, and an unknown one changes all
-// beams alike.
+// The beams of one direction in a strip of a map of three states.
 //
-// Where beams are spent within their range they may as well be endless. Elsewhere they cross a cut, as in
-// sweep_steps.inc, and what lies beyond that is valued by a pass of its own.
+// They are first valued as endless ones. A free tile changes no beam, so all its cells have the value of the
+// next cell that is not free. Then the few beams that outlive their range lose what lies beyond it. Each step
+// lists its tiles first, without branches, since no processor can foresee which those are.
 #if defined(FSMI_CPU_THREE_STATE_BLOCKS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef FSMI_CPU_THREE_STATE_BLOCKS_INL
 #undef FSMI_CPU_THREE_STATE_BLOCKS_INL
@@ -11,6 +10,7 @@
 #define FSMI_CPU_THREE_STATE_BLOCKS_INL
 #endif
 
+#include "cpu/gather-inl.hpp"
 #include "cpu/heatmaps/three_state_strip-inl.hpp"
 
 #if HWY_TARGET != HWY_SCALAR
@@ -19,126 +19,184 @@ namespace fsmi::detail::HWY_NAMESPACE {
 
 #include "model/three_state_steps.inc"
 
-/// A value for each place of a block, from the farthest to the nearest; or with a step of 0, one for all.
-template <class Value>
-struct ForBlock {
-  const Value* values;
-  int step;
-
-  FSMI_SHARED const Value& operator[](int i) const { return values[i * step]; }
-};
-
-/// Hands out room for values, one after another so that they stay in the cache.
-template <class Value>
-struct Arena {
-  Value* next;
-
-  FSMI_SHARED Value* take(int count) { return std::exchange(next, next + count); }
-  FSMI_SHARED ForBlock<Value> for_all(const Value& value) { return {&(*take(1) = value), 0}; }
-};
-
-using BlockValues = ForBlock<Floats>;
-using BlockFarParts = ForBlock<FarPart<Floats>>;
-
-/// Room for one strip's results.
-struct Results {
-  Arena<Floats> arena;
-  BlockValues* values[2];  ///< of the beams along the places and against them; by block and quarter
-  FarPart<Floats>* far_memory;
-  BlockFarParts* far_parts;  ///< by block, as a Quarter counts them
-};
-
-/// A quarter of a strip as a beam sees it: its blocks and places are numbered along the beam.
-class Quarter {
+/// Where a tile's values are, from the farthest place to the nearest; or with a step of 0, one for all.
+class TileValues {
  public:
-  FSMI_SHARED Quarter(KindStrip& strip, int quarter, int step)
-      : strip_(strip),
-        quarter_(quarter),
-        step_(step),
-        first_block_(step > 0 ? 0 : strip.block_count - 1),
-        first_summary_(strip.summaries + first_block_),
-        first_codes_(strip.codes + (step > 0 ? 0 : strip.block_count * kBlock - 1) * kStripLanes +
-                     quarter * kLanes) {}
-
-  /// This turns either numbering into the other.
-  FSMI_SHARED int in_strip(int block) const { return first_block_ + step_ * block; }
-  FSMI_SHARED void reach(int block) const { strip_.reach(in_strip(block)); }
-  FSMI_SHARED unsigned kinds(int block) const { return first_summary_[step_ * block].kinds(quarter_); }
-  FSMI_SHARED bool is_free(int block) const { return (kinds(block) & ~kWantedCell) == kFreeCell; }
-  FSMI_SHARED std::ptrdiff_t pitch() const { return step_ * kStripLanes; }
-  FSMI_SHARED const std::uint8_t* codes(int place) const { return first_codes_ + place * pitch(); }
-
-  /// The block in which all beams from the start of `first` are spent, or one beyond `last`.
-  FSMI_SHARED int spending_block(int first, int last) const {
-    const hn::Rebind<std::uint8_t, FloatTag> tag;
-    auto depth = hn::Zero(tag);
-    for (; first <= last; ++first) {
-      reach(first);
-      if (is_free(first)) continue;
-      depth =
-          hn::SaturatedAdd(depth, hn::LoadU(tag, first_summary_[step_ * first].depth + quarter_ * kLanes));
-      if (hn::AllTrue(tag, depth == hn::Set(tag, kSpentDepth))) break;
-    }
-    return first;
-  }
+  TileValues() = default;
+  FSMI_SHARED TileValues(unsigned first, bool varies) : bits_(2 * first + unsigned{varies}) {}
+  FSMI_SHARED std::size_t first() const { return bits_ / 2; }
+  FSMI_SHARED std::size_t step() const { return bits_ % 2; }
 
  private:
-  KindStrip& strip_;
-  int quarter_, step_, first_block_;
-  const BlockSummary* first_summary_;
-  const std::uint8_t* first_codes_;
+  unsigned bits_;
 };
 
-/// The beams of one direction.
+/// Room for one strip's work.
+struct StripMemory {
+  StripMemory(std::size_t blocks, AlignedFloats& memory) {
+    const std::size_t tiles = (blocks + 1) * kQuarters;
+    values = memory.reserve_for<Floats>(tiles * (4 * kBlock + 2 + 2));
+    counts_before = reinterpret_cast<Ints*>(values + tiles * 4 * kBlock);
+    lists[0] = reinterpret_cast<unsigned*>(counts_before + 2 * tiles);
+    lists[1] = lists[0] + tiles;
+    of_tile[0] = reinterpret_cast<TileValues*>(lists[1] + tiles);
+    of_tile[1] = of_tile[0] + tiles;
+    no_beam = of_tile[1] + tiles;
+  }
+
+  Floats* values;
+  unsigned used = 0;       ///< of the values
+  TileValues* of_tile[2];  ///< for the beams along the places, and against them
+  TileValues* no_beam;     ///< for the first of the values, which is 0
+  Ints* counts_before;     ///< by tile and level; a wall counts as more cells than any beam has
+  unsigned* lists[2];      ///< of tiles
+};
+
+/// Sets counts_before for the blocks that the strip has copied.
+template <int kLevels>
+HWY_NOINLINE void count_cells(const KindStrip& strip, const StripMemory& memory) {
+  const hn::Rebind<std::int8_t, FloatTag> tag;
+  const Interval blocks = strip.copied;
+  for (int level = 0; level < kLevels; ++level) {
+    Ints totals[kQuarters] = {ints(0), ints(0), ints(0), ints(0)};
+    Ints* out = memory.counts_before + blocks.first * kQuarters * kLevels + level;
+    for (const BlockSummary* block = strip.summaries + blocks.first; block <= strip.summaries + blocks.last;
+         ++block) {
+      const auto* counts = reinterpret_cast<const std::int8_t*>(block->counts[level]);
+      FSMI_UNROLL
+      for (int quarter = 0; quarter < kQuarters; ++quarter, out += kLevels) {
+        *out = totals[quarter];
+        totals[quarter] = wrapping_sum(*out, hn::PromoteTo(kInts, hn::LoadU(tag, counts + quarter * kLanes)) &
+                                                 ints(kLongestThreeStateBeam));
+      }
+    }
+  }
+}
+
 template <int kReach, int kLevels>
 class BlockSweep {
  public:
-  BlockSweep(const HeatmapBeam& beam, const BeamRules& rules, const Levels& levels, Results& results)
+  BlockSweep(const HeatmapBeam& beam, const BeamRules& rules, const UncertainLevels& levels)
       : rules_(rules),
         levels_(levels),
-        cells_(beam.cells),
-        noise_row_(beam.noise_row),
-        weights_(rules.noise.row(beam.noise_row), levels.data()),
-        unknown_(weights_),
-        results_(results) {
-    clear_ = table_of(1, 0, 1 - levels[0].occupancy, 1 - levels[1].occupancy);
-    occupancy_ = table_of(0, 1, levels[0].occupancy, levels[1].occupancy);
-    hit_gain_ = table_of(0, 0, levels[0].hit_gain, levels[1].hit_gain);
-    pass_gain_ = table_of(0, 0, levels[0].pass_gain, levels[1].pass_gain);
-    const Cell cell = cell_of(clear_, hn::BitCast(kBytes, ints(0x03020100 + kUnknownCode * 0x01010101)));
-    for (int i = 0; i < kReach; ++i) unknown_.look(weights_, cell);
+        step_(beam.in_sheet.row_step),
+        range_((beam.cells - kReach) / kBlock),
+        places_to_cut_((beam.cells - kReach) % kBlock),
+        weights_(rules.noise.row(beam.noise_row), levels.cells.data()),
+        g_(load_noise<Floats, kReach>(rules.noise, beam.noise_row, no_space_)) {
+    const auto& [unknown, outside] = levels.cells;
+    clear_ = table_of(1, 0, 1 - unknown.occupancy, 1 - outside.occupancy);
+    occupancy_ = table_of(0, 1, unknown.occupancy, outside.occupancy);
+    hit_gain_ = table_of(0, 0, unknown.hit_gain, outside.hit_gain);
+    pass_gain_ = table_of(0, 0, unknown.pass_gain, outside.pass_gain);
+    const Cell cell =
+        cell_of(clear_, hn::BitCast(kBytes, ints(0x03020100 + (kUnknownCell & kCodeBits) * 0x01010101)));
+    Beams beams(weights_);
+    for (int i = 0; i < kReach; ++i) beams.look(weights_, cell);
     Floats survival = splat<Floats>(1);
     for (int i = 0; i < kBlock; ++i) {
-      unknown_.prepend(weights_, cell);
-      unknown_values_[i] = unknown_.value;
+      beams.prepend(weights_, cell);
+      unknown_values_[i] = beams.value;
       unknown_survivals_[i] = survival = survival * cell.clear;
     }
   }
 
-  /// Sets the values of the wanted ones among some blocks. Those go by the strip's blocks and quarters.
-  HWY_NOINLINE void run(const Quarter& quarter, Interval blocks, BlockValues* values) const {
-    const int longest = (cells_ - kReach) / kBlock;  // of the stretches of blocks that can share a cut
-    Beams beams = unknown_;
-    for (int cut = blocks.last + 1, first = 0; cut > blocks.first; cut = first) {
-      const int spent = quarter.spending_block(cut, cut + longest - 2);
-      first = greater(blocks.first, spent + 1 - longest);
-      const bool are_endless =
-          spent <= cut + longest - 2 && (first == blocks.first || cut - first >= longest / 2);
-      if (are_endless) {
-        if (cut > blocks.last) begin_at(quarter, spent + 1, beams);
-        sweep<false>(quarter, {first, cut > blocks.last ? spent : cut - 1}, cut, beams, values);
-      } else {
-        first = greater(blocks.first, cut - longest);
-        keep_far_parts(quarter, {first, cut - 1});
-        begin_at(quarter, cut, beams);
-        sweep<true>(quarter, {first, cut - 1}, cut, beams, values);
+  /// Values the beams as endless ones. Returns the last block that any gets to.
+  HWY_NOINLINE int sweep(KindStrip& strip, StripMemory& memory) const {
+    const int step = step_;
+    const int last = strip.look_along(step, range_);
+    const int nearest = step > 0 ? strip.wanted.first : strip.wanted.last;
+    const BlockSummary* const summaries = strip.summaries;
+    unsigned* const list = memory.lists[0];
+    TileValues* const of_tile = memory.of_tile[int{step < 0}];
+    const unsigned before = memory.used;
+    unsigned count = 0;
+    FSMI_UNROLL
+    for (unsigned quarter = 0; quarter < kQuarters; ++quarter) {
+      for (int block = last; block != nearest - step; block -= step) {
+        const bool is_listed = in_tile(summaries[block].in_sight, quarter);
+        list[count] = block * kQuarters + quarter;
+        of_tile[block * kQuarters + quarter] = {before + count * kBlock + unsigned{is_listed}, is_listed};
+        count += unsigned{is_listed};
       }
+    }
+    memory.used += 1 + count * kBlock;
+    sweep_tiles(strip, list, count, memory.values + before);
+    return last;
+  }
+
+  /// Whether some beams may outlive their range, if `last` is the last block that any gets to.
+  FSMI_SHARED bool outlives_range(const KindStrip& strip, int last) const {
+    return last * step_ - strip.wanted.along(step_).first >= range_;
+  }
+
+  /// Mends the values of those. It needs count_cells.
+  HWY_NOINLINE void end_at_range(const KindStrip& strip, int last, StripMemory& memory) const {
+    const int step = step_;
+    const Interval starts = strip.wanted.along(step);
+    const int final = lesser(starts.last, last * step - range_);
+    const Ints spent[] = {ints(int(levels_.survivals[0].size()) - 1),
+                          ints(int(levels_.survivals[1].size()) - 1)};
+    unsigned* const list = memory.lists[0];
+    unsigned* const live_lanes = memory.lists[1];
+    const Between<kLevels> between(memory, step, range_);
+    const BlockSummary* const summaries = strip.summaries;
+    unsigned count = 0;
+    for (int k = starts.first; k <= final; ++k) {
+      const LineBits wanted = summaries[k * step].wanted;
+      FSMI_UNROLL
+      for (unsigned quarter = 0; quarter < kQuarters; ++quarter) {
+        const unsigned tile = k * step * kQuarters + quarter;
+        IntMask lives = between.count(tile, 0) < spent[0];
+        if (kLevels > 1) lives = hn::And(lives, between.count(tile, 1) < spent[1]);
+        const unsigned lanes = lane_bits(hn::RebindMask(kFloats, lives)) & wanted >> quarter * kLanes;
+        list[count] = tile;
+        live_lanes[count] = lanes;
+        count += unsigned{lanes != 0};
+      }
+    }
+    // The nearer tiles come first, since they need the endless values of the farther ones.
+    for (unsigned i = 0; i < count; ++i) {
+      const unsigned tile = list[i];
+      Passage passage{splat<Floats>(1), splat<Floats>(0)};
+      for (int level = 0; level < kLevels; ++level) {
+        const Ints cells = hn::Min(between.count(tile, level), spent[level]);
+        const auto is_clear = hn::RebindMask(kFloats, cells == ints(0));
+        if ((live_lanes[i] & ~lane_bits(is_clear)) == 0) {
+          passage.survival = hn::IfThenElseZero(is_clear, passage.survival);
+          continue;
+        }
+        passage.survival = passage.survival * gather(levels_.survivals[level].data(), in_memory(cells));
+        passage.passed = mul_add(hn::ConvertTo(kFloats, cells), splat<Floats>(levels_.cells[level].pass_gain),
+                                 passage.passed);
+      }
+      end_tile(strip, tile, live_lanes[i], passage, memory);
     }
   }
 
  private:
   using Beams = EndlessBeam<Floats, kReach, kLevels>;
   using Cell = typename Beams::Cell;
+
+  /// The uncertain cells between a tile and the one in which the cut of its first place is.
+  template <int kCounts>
+  struct Between {
+    const Ints *first, *end;
+
+    FSMI_SHARED Between(const StripMemory& memory, int step, int range)
+        : first(memory.counts_before + (step > 0 ? 1 : 1 - range) * kQuarters * kLevels),
+          end(first + (range - 1) * kQuarters * kLevels) {}
+    FSMI_SHARED Ints count(std::size_t tile, int level) const {
+      const hn::RebindToUnsigned<FloatTag> tag;
+      return hn::BitCast(kInts, hn::BitCast(tag, end[tile * kLevels + level]) -
+                                    hn::BitCast(tag, first[tile * kLevels + level]));
+    }
+  };
+
+  /// The chance of passing some cells, and their Σ pass_gain.
+  struct Passage {
+    Floats survival, passed;
+  };
 
   FSMI_SHARED static Cell cell_of(Bytes clear, Bytes codes) {
     const Floats is_unknown = look_up(table_of(0, 0, 1, 0), codes);
@@ -148,136 +206,115 @@ class BlockSweep {
       return {look_up(clear, codes), {is_unknown, look_up(table_of(0, 0, 0, 1), codes)}};
   }
 
-  FSMI_SHARED void begin_at(const Quarter& quarter, int block, Beams& beams) const {
-    quarter.reach(block);
-    beams = unknown_;
-    beams.value = splat<Floats>(0);
-    if ((quarter.kinds(block) & ~kWantedCell) == kUnknownCell) return;
-    FSMI_UNROLL
-    for (int i = kReach - 1; i >= 0; --i)
-      beams.look(weights_, cell_of(clear_, load_codes(quarter.codes(block * kBlock + i))));
+  FSMI_SHARED void pass(const std::uint8_t* place, Passage& passage) const {
+    const Bytes codes = load_codes(place);
+    passage = {passage.survival * look_up(clear_, codes), passage.passed + look_up(pass_gain_, codes)};
   }
 
-  /// Values the part from the cut on of the beams that start in some blocks. The cut follows those.
-  HWY_NOINLINE void keep_far_parts(const Quarter quarter, Interval blocks) const {
-    Workspace<Floats> no_space{};
-    const Taps<Floats, kReach> g = load_noise<Floats, kReach>(rules_.noise, noise_row_, no_space);
-    Beam<Floats, kReach> beam(g, no_space);
+  /// A beam that is out of sight may begin with any value, so each tile goes on from the one before.
+  HWY_NOINLINE void sweep_tiles(const KindStrip& strip, const unsigned* tiles, unsigned count,
+                                Floats* out) const {
+    const int step = step_;
+    const std::ptrdiff_t pitch = step * kStripLanes;
+    const Bytes clear = clear_;
+    Beams beams(weights_);
+    *out++ = beams.value;
+    unsigned before = 0;
+    for (const unsigned* end = tiles + count; tiles != end; before = *tiles++, out += kBlock) {
+      const unsigned tile = *tiles;
+      const std::uint8_t* codes = strip.codes(tile, step) + kBlock * pitch;
+      if (tile + step * kQuarters != before) {
+        FSMI_UNROLL
+        for (int i = kReach - 1; i >= 0; --i)
+          beams.look(weights_, cell_of(clear, load_codes(codes + i * pitch)));
+      }
+      const BlockSummary* block = strip.summaries + tile / kQuarters;
+      if (in_tile(block->not_unknown | block[step].not_unknown, tile)) {
+        FSMI_UNROLL
+        for (int i = 0; i < kBlock; ++i) {
+          beams.prepend(weights_, cell_of(clear, load_codes(codes -= pitch)));
+          out[i] = beams.value;
+        }
+      } else {
+        FSMI_UNROLL
+        for (int i = 0; i < kBlock; ++i)
+          out[i] = mul_add(unknown_survivals_[i], beams.value, unknown_values_[i]);
+        beams.value = out[kBlock - 1];
+      }
+    }
+  }
+
+  /// The cut is kReach cells before the end of the tile's first beam. As far as that, its beams earn what
+  /// endless ones do, so they only swap what follows for their FarParts.
+  FSMI_SHARED void end_tile(const KindStrip& strip, unsigned tile, unsigned lanes, Passage passage,
+                            StripMemory& memory) const {
+    const int step = step_;
+    const std::ptrdiff_t pitch = step * kStripLanes;
+    TileValues* const of_tile = memory.of_tile[int{step < 0}];
+    const unsigned cut_tile = tile + step * range_ * kQuarters;
+    const TileValues at_cut = of_tile[cut_tile];
+    const Floats endless = memory.values[at_cut.first() + at_cut.step() * (kBlock - 1 - places_to_cut_)];
+    const BlockSummary* const far = strip.summaries + cut_tile / kQuarters;
+    const int far_blocks = (places_to_cut_ + kReach + kBlock - 2) / kBlock;
+    const bool ends_in_free =
+        ((far->not_free | far[step].not_free | far[step * far_blocks].not_free) >> tile % kQuarters * kLanes &
+         lanes) == 0;
+
+    // Its `counted` is beyond the Σ g that an endless beam counts.
     const Floats clears = splat<Floats>(rules_.clears);
     const Floats one = splat<Floats>(1);
-    // Its `counted` is beyond the Σ g that an endless beam counts.
-    const auto far_part = [&]() HWY_ATTR {
-      return FarPart<Floats>{beam.value(clears), mul_add(clears - one, beam.unread(),
-                                                         (one - weights_.noise_total) * beam.survival())};
-    };
-    const int cut = (blocks.last + 1) * kBlock;
-    // The last cells of a block's beams are the eight from `end` on.
-    const auto end_of = [&](int block) { return block * kBlock + cells_ - 1; };
-    const auto step = [&](int place) HWY_ATTR {
-      const Bytes codes = load_codes(quarter.codes(place));
-      beam.step({look_up(occupancy_, codes), look_up(hit_gain_, codes), look_up(pass_gain_, codes)});
-    };
-    Arena<FarPart<Floats>> arena{results_.far_memory};
-    BlockFarParts* const kept = results_.far_parts;
-    BlockFarParts last_part = arena.for_all(far_part());
-    int block = blocks.last + 1 - divide_up(cells_ - 1, kBlock);
-    bool was_free = true;
-    for (bool is_spent = false; block <= blocks.last && !is_spent; ++block) {
-      const int end = end_of(block);
-      const int from = greater(cut, end);
-      quarter.reach((end + kBlock - 1) / kBlock);
-      const bool is_free = quarter.is_free(from / kBlock) && quarter.is_free((end + kBlock - 1) / kBlock);
-      if (std::exchange(was_free, is_free) && is_free) {
-        kept[greater(block, blocks.first)] = last_part;
-        continue;
+    Floats* const out = memory.values + memory.used;
+    Floats counted[kBlock];
+    const TileValues old = of_tile[tile];
+    const Floats* const values = memory.values + old.first();
+    const bool starts_in_free = old.step() == 0;
+    if (ends_in_free) {
+      counted[0] = passage.survival * (clears - weights_.noise_total);
+      out[0] = neg_mul_add(passage.survival, endless, passage.passed * counted[0]);
+      if (starts_in_free) {
+        out[0] = out[0] + values[0];
+        of_tile[tile] = {memory.used++, false};
+        return;
       }
-      if (block == blocks.first || (block > blocks.first && (quarter.kinds(block) & kWantedCell) != 0)) {
-        FarPart<Floats>* parts = arena.take(kBlock);
-        kept[block] = {parts, 1};
-        for (int i = 0; i < kBlock; ++i) {
-          step(end + i);
-          parts[kBlock - 1 - i] = far_part();
-        }
-        last_part.values = parts;
-      } else {
-        for (int place = from; place < end + kBlock; ++place) step(place);
-        last_part = arena.for_all(far_part());
+      for (int i = 1; i < kBlock; ++i) out[i] = out[0], counted[i] = counted[0];
+    } else {
+      const std::uint8_t* codes = strip.codes(cut_tile, step);
+      for (int i = 0; i < places_to_cut_; ++i, codes += pitch) pass(codes, passage);
+      Beam<Floats, kReach> beam(g_, no_space_);
+      FSMI_UNROLL
+      for (int i = kReach + kBlock - 2; i >= 0; --i, codes += pitch) {
+        const Bytes cell = load_codes(codes);
+        beam.step({look_up(occupancy_, cell), look_up(hit_gain_, cell), look_up(pass_gain_, cell)});
+        if (i >= kBlock) continue;
+        counted[i] = passage.survival *
+                     mul_add(clears - one, beam.unread(), (one - weights_.noise_total) * beam.survival());
+        out[i] = mul_add(passage.survival, beam.value(clears) - endless, passage.passed * counted[i]);
       }
-      is_spent = beam.spent(rules_);
     }
-    for (block = greater(block, blocks.first); block <= blocks.last; ++block) kept[block] = last_part;
-  }
-
-  /// Only the blocks before `end` have their values kept.
-  template <bool kHasCut>
-  HWY_NOINLINE void sweep(const Quarter quarter, Interval blocks, int end, Beams& state,
-                          BlockValues* values) const {
-    Beams beams = state;
-    Floats survival = splat<Floats>(1);  // as far as the cut
-    Floats passed = splat<Floats>(0);
-    const auto joined = [&](const FarPart<Floats>& far) HWY_ATTR {
-      return mul_add(survival, mul_add(passed, far.counted, far.value), beams.value);
-    };
-    const std::ptrdiff_t pitch = quarter.pitch();
-    const Bytes clear = clear_;
-    const BlockFarParts* const far_parts = results_.far_parts;
-    Arena<Floats> arena = results_.arena;
-    unsigned last_kinds = quarter.kinds(blocks.last + 1) & ~kWantedCell;
-    for (int block = blocks.last; block >= blocks.first; --block) {
-      const bool is_wanted = block < end && (quarter.kinds(block) & kWantedCell) != 0;
-      const unsigned kinds = quarter.kinds(block) & ~kWantedCell;
-      const bool is_as_before = std::exchange(last_kinds, kinds) == kinds;
-      Floats* const out = arena.next;
-      const BlockFarParts far = kHasCut ? far_parts[is_wanted ? block : blocks.first] : BlockFarParts{};
-      int step = 1;
-      if (kinds == kFreeCell) {
-        if (!is_as_before) beams.see_free_cells(weights_);
-        step = far.step;
-        out[0] = kHasCut ? joined(far.values[0]) : beams.value;
-        for (int i = 1; i < kBlock && step != 0; ++i) out[i] = joined(far.values[i]);
-        for (; step == 0 && is_wanted && block > blocks.first &&
-               quarter.kinds(block - 1) == (kFreeCell | kWantedCell) &&
-               (!kHasCut || (far_parts[block - 1].values == far.values && far_parts[block - 1].step == 0));
-             --block)
-          values[quarter.in_strip(block) * kQuarters] = {out, 0};
-      } else if (!kHasCut && kinds == kUnknownCell && is_as_before) {
-        for (int i = 0; i < kBlock - 1 && is_wanted; ++i)
-          out[i] = mul_add(unknown_survivals_[i], beams.value, unknown_values_[i]);
-        out[kBlock - 1] = beams.value =
-            mul_add(unknown_survivals_[kBlock - 1], beams.value, unknown_values_[kBlock - 1]);
-      } else {
-        const std::uint8_t* codes = quarter.codes(block * kBlock + kBlock - 1);
-        FSMI_UNROLL
-        for (int i = 0; i < kBlock; ++i, codes -= pitch) {
-          const Cell cell = cell_of(clear, load_codes(codes));
-          beams.prepend(weights_, cell);
-          if (kHasCut) {
-            survival = survival * cell.clear;
-            FSMI_UNROLL
-            for (int level = 0; level < kLevels; ++level)
-              passed = mul_add(cell.is_level[level], splat<Floats>(levels_[level].pass_gain), passed);
-          }
-          out[i] = kHasCut ? joined(far[i]) : beams.value;
-        }
+    if (starts_in_free) {
+      for (int i = 0; i < kBlock; ++i) out[i] = out[i] + values[0];
+    } else {
+      Passage near{one, splat<Floats>(0)};
+      const std::uint8_t* codes = strip.codes(tile, -step);
+      FSMI_UNROLL
+      for (int i = 0; i < kBlock; ++i, codes -= pitch) {
+        pass(codes, near);
+        out[i] = mul_add(near.survival, mul_add(near.passed, counted[i], out[i]), values[i]);
       }
-      if (is_wanted)
-        values[quarter.in_strip(block) * kQuarters] = {arena.take(1 + step * (kBlock - 1)), step};
     }
-    // The nearest start's beam will do as an endless one, for those that are spent before they outrun it.
-    if (kHasCut) beams.value = joined(far_parts[blocks.first][kBlock - 1]);
-    state = beams;
-    results_.arena = arena;
+    of_tile[tile] = {std::exchange(memory.used, memory.used + kBlock), true};
   }
 
   const BeamRules& rules_;
-  Levels levels_;
+  const UncertainLevels& levels_;
+  int step_;
+  int range_, places_to_cut_;                       ///< the blocks and further places from a start to its cut
   Bytes clear_, occupancy_, hit_gain_, pass_gain_;  ///< tables
-  int cells_;
-  float noise_row_;
   typename Beams::Weights weights_;
-  Beams unknown_;                                              ///< with only unknown cells ahead
-  Floats unknown_values_[kBlock], unknown_survivals_[kBlock];  ///< of so many more of those, and one
-  Results& results_;
+  Workspace<Floats> no_space_{};
+  Taps<Floats, kReach> g_;
+  Floats unknown_values_[kBlock],
+      unknown_survivals_[kBlock];  ///< of so many unknown cells, and one, before more
 };
 
 }  // namespace fsmi::detail::HWY_NAMESPACE

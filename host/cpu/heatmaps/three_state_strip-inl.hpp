@@ -19,28 +19,30 @@ using Bytes = hn::Vec<ByteTag>;
 constexpr ByteTag kBytes;
 constexpr int kQuarters = 4;
 constexpr int kStripLanes = kQuarters * kLanes;
-constexpr int kBlock =
-    kWidestThreeStateNoise;       ///< places, so that noise reaches no further than the next block
-constexpr int kSpentDepth = 255;  ///< stands for the spent_depth
 
-/// What is known of a block without looking at its cells.
-struct BlockSummary {
-  alignas(kStripLanes) std::uint8_t depth[kStripLanes];  ///< at least, of each line
-  alignas(kStripLanes)
-      std::uint8_t lines[kStripLanes];  ///< the first of each quarter has the kinds of all its cells
+/// A bit for each line of a strip.
+using LineBits = std::uint64_t;
 
-  FSMI_SHARED unsigned kinds(int quarter) const { return lines[quarter * kLanes]; }
-};
-
-/// The two uncertain levels: unknown, and outside the map.
-using Levels = std::array<CellOf<float>, 2>;
-
-inline Levels levels_of(const Sweeping& job) {
-  return {job.rules.gains(float(job.map.map().levels().unknown)), job.rules.gains(job.map.outside())};
+FSMI_SHARED LineBits bits_of(hn::Mask<ByteTag> lines) {
+  LineBits bits = 0;
+  hn::StoreMaskBits(kBytes, lines, reinterpret_cast<std::uint8_t*>(&bits));
+  return bits;
 }
 
-/// A strip holds each cell as its place in a table of four floats: free, wall, unknown and outside.
-constexpr std::uint8_t kUnknownCode = 8;
+/// A quarter of a block has the number block × kQuarters + quarter, and is called a tile.
+FSMI_SHARED bool in_tile(LineBits lines, unsigned tile) {
+  return (lines >> tile % kQuarters * kLanes & ((1U << kLanes) - 1)) != 0;
+}
+
+/// What is known of a block's lines without looking at their cells.
+struct alignas(kStripLanes) BlockSummary {
+  std::uint8_t counts[2]
+                     [kStripLanes];  ///< of the cells of each uncertain level; the first is 255 with a wall
+  std::uint8_t depth[kStripLanes];   ///< at least
+  std::uint8_t is_wanted[kStripLanes];  ///< 0 or 255
+  LineBits wanted, not_free, not_unknown;
+  LineBits in_sight;  ///< of a wanted cell, in the direction at hand, and not free
+};
 
 FSMI_SHARED Bytes table_of(float free, float wall, float unknown, float outside) {
   const float values[] = {free, wall, unknown, outside};
@@ -57,152 +59,113 @@ FSMI_SHARED Floats look_up(Bytes table, Bytes codes) {
   return hn::BitCast(kFloats, hn::TableLookupBytes(table, codes));
 }
 
-/// Places count from the first of a layer's blocks, which begin a beam's length before its first wanted cell.
 class KindStrip {
  public:
-  KindStrip(const Sweeping& job, const std::uint8_t* kinds, KernelScratch& scratch)
-      : job_(job), kinds_(kinds), margin_(job.longest_beam / kBlock + 4) {
-    const std::size_t blocks = (job.window.rows().size() + job.window.box().depth) / kBlock + 2 * margin_ + 2;
-    constexpr std::size_t kBytesInBlock =
-        kBlock * (kStripLanes + 2 * sizeof(std::ptrdiff_t)) + sizeof(BlockSummary);
-    summaries =
-        reinterpret_cast<BlockSummary*>(scratch.cells.reserve(blocks * kBytesInBlock / sizeof(float)));
-    codes = reinterpret_cast<std::uint8_t*>(summaries + blocks);
-    in_source_ = reinterpret_cast<std::ptrdiff_t*>(codes + blocks * kBlock * kStripLanes);
-    in_window_ = in_source_ + blocks * kBlock;
-    std::fill_n(outside_, kStripLanes, kind_outside(job.map));
-    set_depths(levels_of(job));
+  KindStrip(const KindLayer& layer, const UncertainLevels& levels, AlignedFloats& memory)
+      : layer_(layer), levels_(levels) {
+    const std::size_t blocks = layer_.source_lines.size();
+    summaries = memory.reserve_for<BlockSummary>(
+        blocks * (1 + divide_up<std::size_t>(kBlock * kStripLanes, sizeof(BlockSummary))) + 1);
+    codes_ = reinterpret_cast<std::uint8_t*>(summaries + blocks);
   }
 
-  /// Moves to one line of each sheet.
-  void enter_layer(const SweepLines& across, const SweepLines& in_sheet, int layer) {
-    across_ = across;
-    in_sheet_ = in_sheet;
-    layer_ = layer;
-    const Interval places = in_sheet.rows_in(whole_sheet(job_.window), {layer, layer});
-    origin_ = places.first - margin_ * kBlock;
-    block_count = divide_up(places.size(), kBlock) + 2 * margin_;
-    const Interval inside = in_sheet.rows_in(whole_sheet(job_.source), {layer, layer});
-    list_rows(job_.source,
-              {greater(inside.first, origin_), lesser(inside.last, origin_ + block_count * kBlock - 1)},
-              in_source_);
-    list_rows(job_.window, places, in_window_);
-  }
-
-  /// Moves to some lines of the layer, by their parts of the window and the source. Returns the blocks that
-  /// are in the window, which it has copied.
-  FSMI_SHARED Interval enter_strip(int first_line, const Box& window_sheet, const Box& source_sheet) {
-    starts = places_in(window_sheet);
-    if (starts.size() <= 0) return {1, 0};
+  /// Moves to the lines from `first_line` on, and copies the blocks with their wanted cells, if there are
+  /// any.
+  FSMI_SHARED bool enter(int first_line) {
     first_line_ = first_line;
-    inside_ = places_in(source_sheet);
-    all_kinds = 0;
-    copied_ = {starts.first / kBlock, starts.last / kBlock};
-    copy(copied_);
-    return copied_;
+    is_graded = false;
+    copied = wanted = layer_.wanted_blocks({first_line, first_line + kStripLanes - 1});
+    copy(copied);
+    while (wanted.size() > 0 && summaries[wanted.first].wanted == 0) ++wanted.first;
+    while (wanted.size() > 0 && summaries[wanted.last].wanted == 0) --wanted.last;
+    return wanted.size() > 0;
   }
 
   /// The block must be next to one that has been copied.
   FSMI_SHARED void reach(int block) {
-    if (block >= copied_.first && block <= copied_.last) return;
-    copied_ = {lesser(copied_.first, block), greater(copied_.last, block)};
+    if (block >= copied.first && block <= copied.last) return;
+    copied = {lesser(copied.first, block), greater(copied.last, block)};
     copy({block, block});
   }
 
-  /// Where the strip's first line is in the window, at one of `starts`.
-  FSMI_SHARED std::ptrdiff_t sum_index(int place) const { return in_window_[place] + first_line_; }
+  /// Finds what is in sight along `step`, and returns the last such block, which is at most `range` blocks
+  /// beyond the wanted ones. Two more are copied.
+  FSMI_SHARED int look_along(int step, int range) {
+    const Interval starts = wanted.along(step);
+    Bytes depth_left = hn::Zero(kBytes);
+    int k = starts.first;
+    for (;; ++k) {
+      BlockSummary& block = summaries[k * step];
+      block.in_sight = block.not_free & (block.wanted | bits_of(depth_left != hn::Zero(kBytes)));
+      depth_left =
+          hn::SaturatedSub(depth_left, hn::Load(kBytes, block.depth)) | hn::Load(kBytes, block.is_wanted);
+      if (k < starts.last) continue;
+      reach((k + 1) * step);
+      if (k == starts.last + range || hn::AllTrue(kBytes, depth_left == hn::Zero(kBytes))) break;
+    }
+    reach((k + 2) * step);
+    return k * step;
+  }
 
-  static Box whole_sheet(const SkewedBox& box) {
-    return {box.rows().first, box.box().z, box.rows().size(), box.box().depth};
+  /// Those of a tile's first place along `step`. The next are step × kStripLanes further.
+  FSMI_SHARED const std::uint8_t* codes(unsigned tile, int step) const {
+    return codes_ + (tile / kQuarters * kBlock + (step > 0 ? 0 : kBlock - 1)) * kStripLanes +
+           tile % kQuarters * kLanes;
   }
 
   BlockSummary* summaries;
-  std::uint8_t* codes;  ///< by place and line
-  int block_count = 0;
-  Interval starts{1, 0};   ///< the places in the window
-  unsigned all_kinds = 0;  ///< that have been copied
+  Interval wanted{1, 0}, copied{1, 0};  ///< blocks
+  bool is_graded = false;               ///< whether any cell that has been copied is
 
  private:
-  void set_depths(const Levels& levels) {
-    float least_variance = 0.25F;
-    for (const CellOf<float>& level : levels)
-      if (level.occupancy > 0 && level.occupancy < 1)
-        least_variance = lesser(least_variance, level.occupancy * (1 - level.occupancy));
-    const float units = kSpentDepth / spent_depth(job_.rules, least_variance);
-    const float unknown = -std::log1p(-levels[0].occupancy) * units;
-    const float outside = -std::log1p(-levels[1].occupancy) * units;
-    for (int kinds = 0; kinds < 16; ++kinds) {
-      const float depth = kinds == kUnknownCell   ? kBlock * unknown
-                          : kinds == kOutsideCell ? kBlock * outside
-                                                  : ((kinds & kUnknownCell) != 0 ? unknown : 0) +
-                                                        ((kinds & kOutsideCell) != 0 ? outside : 0);
-      depths_[kinds] =
-          std::uint8_t((kinds & kWallCell) != 0 ? kSpentDepth : lesser<float>(depth, kSpentDepth));
-    }
-  }
-
-  FSMI_SHARED Interval places_in(const Box& sheet) const {
-    if (sheet.width <= 0) return {1, 0};
-    const Interval places = in_sheet_.rows_in(sheet, {layer_, layer_});
-    return {places.first - origin_, places.last - origin_};
-  }
-
-  void list_rows(const SkewedBox& box, Interval places, std::ptrdiff_t* __restrict indices) const {
-    if (places.size() <= 0) return;
-    StripIndex index(box, across_, 0, in_sheet_, layer_, places.first);
-    indices += places.first - origin_;
-    for (int i = 0; i < places.size(); ++i) indices[i] = index.next();
-  }
-
   HWY_NOINLINE void copy(Interval blocks) {
-    static constexpr std::uint8_t kCodes[16] = {0, 0, 4, 0, 8, 0, 0, 0, 12};
-    const Bytes code_of = hn::LoadDup128(kBytes, kCodes);
-    const Bytes depth_of = hn::LoadDup128(kBytes, depths_);
-    const Bytes plain = hn::Set(kBytes, 15);
-    const std::uint8_t* const first = kinds_ + first_line_;
-    const Interval inside = inside_;
-    unsigned found = 0;
-    for (int block = blocks.first; block <= blocks.last; ++block) {
-      const int place = block * kBlock;
-      const std::ptrdiff_t* indices = in_source_ + place;
-      std::uint8_t* out = codes + place * kStripLanes;
+    const auto bytes = [&](int value) HWY_ATTR { return hn::Set(kBytes, std::uint8_t(value)); };
+    const Bytes unknown_depths = hn::LoadDup128(kBytes, levels_.depths[0]);
+    const Bytes outside_depths = hn::LoadDup128(kBytes, levels_.depths[1]);
+    const std::uint8_t* const first = layer_.kinds->cells + first_line_;
+    const Interval lines{first_line_, first_line_ + kStripLanes - 1};
+    std::int32_t spare_rows[kBlock];
+    std::fill_n(spare_rows, kBlock, std::int32_t(layer_.kinds->layout->spare_row()));
+    const std::int32_t* const in_source = layer_.in_source.data();
+    const Interval* const source_lines = layer_.source_lines.data();
+    std::uint8_t* out = codes_ + blocks.first * kBlock * kStripLanes;
+    BlockSummary* summary = summaries + blocks.first;
+    Bytes found = hn::Zero(kBytes);
+    for (int block = blocks.first; block <= blocks.last; ++block, ++summary) {
+      const bool is_inside =
+          (source_lines[block].first <= lines.last) & (source_lines[block].last >= lines.first);
+      const std::int32_t* rows = is_inside ? in_source + block * kBlock : spare_rows;
       Bytes all = hn::Zero(kBytes);
-      const auto copy_rows = [&](const auto& row_at) HWY_ATTR {
-        FSMI_UNROLL
-        for (int i = 0; i < kBlock; ++i) {
-          const std::uint8_t* row = row_at(i);
-          __builtin_prefetch(row + 2 * kStripLanes - 1, 0, 2);
-          const Bytes kinds = hn::LoadU(kBytes, row);
-          all = all | kinds;
-          hn::Store(hn::TableLookupBytes(code_of, kinds & plain), kBytes, out + i * kStripLanes);
-        }
-      };
-      if (place >= inside.first && place + kBlock - 1 <= inside.last)
-        copy_rows([&](int i) { return first + indices[i]; });
-      else
-        copy_rows([&](int i) {
-          return place + i >= inside.first && place + i <= inside.last ? first + indices[i] : outside_;
-        });
-      BlockSummary& summary = summaries[block];
-      hn::Store(hn::TableLookupBytes(depth_of, all & plain), kBytes, summary.depth);
-      if constexpr (kLanes > 8) all = all | hn::ShiftRightBytes<8>(kBytes, all);
-      if constexpr (kLanes > 4) all = all | hn::ShiftRightBytes<4>(kBytes, all);
-      all = all | hn::ShiftRightBytes<2>(kBytes, all);
-      hn::Store(all | hn::ShiftRightBytes<1>(kBytes, all), kBytes, summary.lines);
-      for (int quarter = 0; quarter < kQuarters; ++quarter) found |= summary.kinds(quarter);
+      Bytes counts = all;
+      FSMI_UNROLL
+      for (int i = 0; i < kBlock; ++i, out += kStripLanes) {
+        __builtin_prefetch(first + rows[i] + 2 * kStripLanes - 1, 0, 2);  // for the next strip
+        const Bytes kinds = hn::LoadU(kBytes, first + rows[i]);
+        all = all | kinds;
+        counts = counts + (kinds & bytes(kUnknownBit | kOutsideBit));
+        hn::Store(kinds & bytes(kCodeBits), kBytes, out);
+      }
+      found = found | all;
+      const Bytes unknown = (counts & bytes(15)) | hn::VecFromMask(kBytes, hn::TestBit(all, bytes(kWallBit)));
+      const Bytes outside = hn::ShiftRight<4>(counts);
+      const auto is_wanted = hn::TestBit(all, bytes(kWantedBit));
+      hn::Store(unknown, kBytes, summary->counts[0]);
+      hn::Store(outside, kBytes, summary->counts[1]);
+      hn::Store(hn::SaturatedAdd(hn::TableLookupBytes(unknown_depths, unknown & bytes(15)),
+                                 hn::TableLookupBytes(outside_depths, outside)),
+                kBytes, summary->depth);
+      hn::Store(hn::VecFromMask(kBytes, is_wanted), kBytes, summary->is_wanted);
+      summary->wanted = bits_of(is_wanted);
+      summary->not_free = ~bits_of((all & bytes(kCodeBits)) == hn::Zero(kBytes));
+      summary->not_unknown = ~bits_of(counts == bytes(kBlock));
     }
-    all_kinds |= found;
+    is_graded |= !hn::AllFalse(kBytes, hn::TestBit(found, bytes(kGradedBit)));
   }
 
-  const Sweeping& job_;
-  const std::uint8_t* kinds_;
-  int margin_;                              ///< blocks
-  std::ptrdiff_t *in_source_, *in_window_;  ///< by place: the index of line 0
-  std::uint8_t outside_[3 * kStripLanes];
-  std::uint8_t depths_[16];  ///< of a line in a block, by its kinds
-  SweepLines across_{}, in_sheet_{};
-  int layer_ = 0, origin_ = 0, first_line_ = 0;
-  Interval inside_{1, 0}, copied_{1, 0};
+  const KindLayer& layer_;
+  const UncertainLevels& levels_;
+  std::uint8_t* codes_;  ///< by place and line
+  int first_line_ = 0;
 };
 
 }  // namespace fsmi::detail::HWY_NAMESPACE

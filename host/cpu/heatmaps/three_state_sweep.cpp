@@ -15,120 +15,87 @@ namespace fsmi::detail::HWY_NAMESPACE {
 #if HWY_TARGET == HWY_SCALAR
 
 int three_state_lanes() { return 0; }
-void sweep_three_states(const Sweeping& /*job*/, const std::uint8_t* /*kinds*/, KernelScratch& /*scratch*/,
-                        std::vector<SweepStrip>& /*left*/) {}
+void sweep_three_states(const Sweeping& /*job*/, const UncertainLevels& /*levels*/,
+                        const KindLayer& /*layer*/, Interval /*lines*/, KernelScratch& /*scratch*/) {}
 
 #else
 
 namespace {
 
-/// Adds the values of a beam that goes along the places and of one that goes against them. Either may be
-/// null.
-HWY_NOINLINE void add_to_sums(const KindStrip& strip, Interval blocks, const BlockValues* along,
-                              const BlockValues* against, float weight, float* sums) {
-  const Floats zero = splat<Floats>(0);
-  const BlockValues none{&zero, 0};
-  const Floats scale = splat<Floats>(weight);
-  HWY_ALIGN float spare[kStripLanes] = {};
+/// Adds the values of two beams: one that goes along the places and one that goes against them, or else none.
+HWY_NOINLINE void add_to_sums(const KindStrip& strip, const StripMemory memory, const TileValues* along,
+                              const TileValues* against, const std::int32_t* in_window, const UnitAdder add,
+                              std::int32_t* sums) {
+  unsigned* varying = memory.lists[0];
+  unsigned* uniform = memory.lists[1];
+  const Interval blocks = strip.wanted;
   for (int block = blocks.first; block <= blocks.last; ++block) {
-    const BlockSummary& summary = strip.summaries[block];
-    if (((summary.kinds(0) | summary.kinds(1) | summary.kinds(2) | summary.kinds(3)) & kWantedCell) == 0)
-      continue;
-    float* rows[kBlock];
-    const int first = block * kBlock;
-    const bool is_whole = first >= strip.starts.first && first + kBlock - 1 <= strip.starts.last;
+    const LineBits wanted = strip.summaries[block].wanted;
     FSMI_UNROLL
-    for (int i = 0; i < kBlock; ++i) {
-      rows[i] = is_whole || (first + i >= strip.starts.first && first + i <= strip.starts.last)
-                    ? sums + strip.sum_index(first + i)
-                    : spare;
-      for (int lane = 2 * kStripLanes - 1; lane >= kStripLanes; lane -= int(kFloatsInCacheLine))
-        __builtin_prefetch(rows[i] + lane, 1, 2);
+    for (unsigned quarter = 0; quarter < kQuarters; ++quarter) {
+      const unsigned tile = *varying = *uniform = block * kQuarters + quarter;
+      const std::size_t is_wanted{in_tile(wanted, quarter)};
+      const std::size_t varies = (along[tile].step() | against[tile].step()) & is_wanted;
+      varying += varies;
+      uniform += is_wanted - varies;
     }
-    for (int quarter = 0; quarter < kQuarters; ++quarter) {
-      if ((summary.kinds(quarter) & kWantedCell) == 0) continue;
-      const BlockValues a = along != nullptr ? along[block * kQuarters + quarter] : none;
-      const BlockValues b = against != nullptr ? against[block * kQuarters + quarter] : none;
-      const auto add = [&](const auto& value_at) HWY_ATTR {
-        FSMI_UNROLL
-        for (int i = 0; i < kBlock; ++i) {
-          float* sum = rows[i] + quarter * kLanes;
-          hn::StoreU(mul_add(scale, value_at(i), hn::LoadU(kFloats, sum)), kFloats, sum);
-        }
-      };
-      if ((a.step | b.step) == 0)
-        add([both = a[0] + b[0]](int /*i*/) HWY_ATTR { return both; });
-      else
-        add([&](int i) HWY_ATTR { return a[kBlock - 1 - i] + b[i]; });
-    }
+  }
+  const auto add_tile = [&](unsigned tile, const auto& next_value) HWY_ATTR {
+    const std::int32_t* rows = in_window + tile / kQuarters * kBlock;
+    std::int32_t* first = sums + tile % kQuarters * kLanes;
+    asm("" : "+r"(first), "+r"(rows));  // or GCC works each address out from its parts
+    FSMI_UNROLL
+    for (int i = 0; i < kBlock; ++i) add(next_value(), first + rows[i]);
+  };
+  for (const unsigned* tile = memory.lists[1]; tile != uniform; ++tile) {
+    const Floats both = memory.values[along[*tile].first()] + memory.values[against[*tile].first()];
+    add_tile(*tile, [&]() HWY_ATTR { return both; });
+  }
+  for (const unsigned* tile = memory.lists[0]; tile != varying; ++tile) {
+    const std::size_t back = along[*tile].step();
+    const std::size_t on = against[*tile].step();
+    const Floats* a = memory.values + along[*tile].first() + (kBlock - 1) * back;
+    const Floats* b = memory.values + against[*tile].first();
+    add_tile(*tile, [&]() HWY_ATTR { return *std::exchange(a, a - back) + *std::exchange(b, b + on); });
   }
 }
 
-/// A beam, or two that are opposite. They share the copy of each strip.
 template <int kReach, int kLevels>
-void sweep_pair(const Sweeping& job, std::size_t first, std::size_t end, KindStrip& strip,
-                KernelScratch& scratch, std::vector<SweepStrip>& left) {
-  const std::size_t most_blocks =
-      (job.window.rows().size() + job.window.box().depth + 2 * job.longest_beam) / kBlock + 12;
-  constexpr std::size_t kBytesInBlock = 2 * kQuarters * (kBlock * sizeof(Floats) + sizeof(BlockValues)) +
-                                        kBlock * sizeof(FarPart<Floats>) + sizeof(BlockFarParts);
-  auto* const memory =
-      reinterpret_cast<Floats*>(scratch.results.reserve(most_blocks * kBytesInBlock / sizeof(float)));
-  Results results{};
-  results.far_memory = reinterpret_cast<FarPart<Floats>*>(memory + most_blocks * 2 * kQuarters * kBlock);
-  results.far_parts = reinterpret_cast<BlockFarParts*>(results.far_memory + most_blocks * kBlock);
-  results.values[0] = reinterpret_cast<BlockValues*>(results.far_parts + most_blocks);
-  results.values[1] = results.values[0] + most_blocks * kQuarters;
-  const HeatmapBeam* const beams[] = {&job.beams[first], &job.beams[end - 1]};
-  using Direction = BlockSweep<kReach, kLevels>;
-  const Direction directions[] = {{*beams[0], job.rules, levels_of(job), results},
-                                  {*beams[1], job.rules, levels_of(job), results}};
-  const int count = int(end - first);
+void sweep_layer(const Sweeping& job, const UncertainLevels& levels, const KindLayer& layer, Interval lines,
+                 KernelScratch& scratch) {
+  const HeatmapBeam* const beams[] = {&job.beams[layer.first_beam], &job.beams[layer.end_beam - 1]};
+  const BlockSweep<kReach, kLevels> directions[] = {{*beams[0], job.rules, levels},
+                                                    {*beams[1], job.rules, levels}};
+  const int count = int(layer.end_beam - layer.first_beam);
   const bool add_alike =
       count == 2 && beams[0]->slot == beams[1]->slot && beams[0]->use.weight == beams[1]->use.weight;
-
-  const SweepLines& across = beams[0]->sweep.lines;
-  const SweepLines& in_sheet = beams[0]->in_sheet.lines;
-  const Interval lines = across.lines_in(job.window.box());
-  auto& sheets = scratch.sheets;
-  sheets.clear();
-  for (int line = lines.first; line <= lines.last; line += kStripLanes)
-    sheets.push_back({across.sheet_in(job.window.box(), {line, line + kStripLanes - 1}),
-                      across.sheet_in(job.source.box(), {line, line + kStripLanes - 1})});
-  const Interval layers = in_sheet.lines_in(KindStrip::whole_sheet(job.window));
-  for (int layer = layers.first; layer <= layers.last; ++layer) {
-    strip.enter_layer(across, in_sheet, layer);
-    for (std::size_t i = 0; i < sheets.size(); ++i) {
-      const int line = lines.first + int(i) * kStripLanes;
-      const Interval blocks = strip.enter_strip(line, sheets[i][0], sheets[i][1]);
-      if (blocks.size() <= 0 || (strip.all_kinds & kWantedCell) == 0) continue;
-      check_cancelled();
-      results.arena = {memory};
-      for (int quarter = 0; quarter < kQuarters && (strip.all_kinds & kGradedCell) == 0; ++quarter) {
-        Interval wanted = blocks;
-        const auto is_wanted = [&](int block) {
-          return (strip.summaries[block].kinds(quarter) & kWantedCell) != 0;
-        };
-        while (wanted.size() > 0 && !is_wanted(wanted.first)) ++wanted.first;
-        while (wanted.size() > 0 && !is_wanted(wanted.last)) --wanted.last;
-        for (int beam = 0; beam < count && wanted.size() > 0; ++beam) {
-          const int step = beams[beam]->in_sheet.row_step;
-          const Quarter seen(strip, quarter, step);
-          directions[beam].run(
-              seen, step > 0 ? wanted : Interval{seen.in_strip(wanted.last), seen.in_strip(wanted.first)},
-              results.values[int{step < 0}] + quarter);
-        }
-      }
-      if ((strip.all_kinds & kGradedCell) != 0) {
-        left.push_back({first, end, {line, line + kStripLanes - 1}, layer});
-        continue;
-      }
-      for (int beam = 0; beam < (add_alike ? 1 : count); ++beam) {
-        const bool is_along = beams[beam]->in_sheet.row_step > 0;
-        add_to_sums(strip, blocks, is_along || add_alike ? results.values[0] : nullptr,
-                    !is_along || add_alike ? results.values[1] : nullptr, beams[beam]->use.weight,
-                    job.sums + beams[beam]->slot * job.window.size());
-      }
+  KindStrip strip(layer, levels, scratch.cells);
+  StripMemory memory(layer.source_lines.size(), scratch.results);
+  if (!add_alike) std::fill_n(memory.no_beam, layer.source_lines.size() * kQuarters, TileValues(0, false));
+  for (int line = lines.first; line <= lines.last; line += kStripLanes) {
+    if (!strip.enter(line)) continue;
+    check_cancelled();
+    memory.used = 0;
+    int last_blocks[2] = {};
+    for (int i = 0; i < count && !strip.is_graded; ++i) last_blocks[i] = directions[i].sweep(strip, memory);
+    if (strip.is_graded) {
+      const int first = layer.first_line + line;
+      scratch.graded_strips.push_back(
+          {layer.first_beam, layer.end_beam, {first, first + kStripLanes - 1}, layer.number});
+      continue;
+    }
+    bool is_counted = false;
+    for (int i = 0; i < count; ++i) {
+      if (!directions[i].outlives_range(strip, last_blocks[i])) continue;
+      if (!std::exchange(is_counted, true)) count_cells<kLevels>(strip, memory);
+      directions[i].end_at_range(strip, last_blocks[i], memory);
+    }
+    for (int i = 0; i < (add_alike ? 1 : count); ++i) {
+      const HeatmapBeam& beam = *beams[i];
+      const bool is_along = beam.in_sheet.row_step > 0;
+      add_to_sums(strip, memory, add_alike || is_along ? memory.of_tile[0] : memory.no_beam,
+                  add_alike || !is_along ? memory.of_tile[1] : memory.no_beam, layer.in_window.data(),
+                  {beam.use.weight / job.unit, beam.dither}, job.sums + beam.slot * job.window.size() + line);
     }
   }
 }
@@ -137,21 +104,15 @@ void sweep_pair(const Sweeping& job, std::size_t first, std::size_t end, KindStr
 
 int three_state_lanes() { return kStripLanes; }
 
-void sweep_three_states(const Sweeping& job, const std::uint8_t* kinds, KernelScratch& scratch,
-                        std::vector<SweepStrip>& left) {
+void sweep_three_states(const Sweeping& job, const UncertainLevels& levels, const KindLayer& layer,
+                        Interval lines, KernelScratch& scratch) {
   const int reach = job.rules.noise.reach;
-  const auto sweep = kind_outside(job.map) == kOutsideCell ? (reach > 5 ? sweep_pair<8, 2> : sweep_pair<5, 2>)
-                     : reach > 5                           ? sweep_pair<8, 1>
-                     : reach > 3                           ? sweep_pair<5, 1>
-                                                           : sweep_pair<3, 1>;
-  KindStrip strip(job, kinds, scratch);
-  for (std::size_t first = 0, end = 0; first < job.beam_count; first = end) {
-    const HeatmapBeam* beam = job.beams + first;
-    end = first + 1;
-    end += std::size_t{end < job.beam_count && on_same_lines(beam[0], beam[1]) &&
-                       beam[0].in_sheet.row_step != beam[1].in_sheet.row_step};
-    sweep(job, first, end, strip, scratch, left);
-  }
+  const auto sweep = kind_outside(job.map) == kOutsideCell
+                         ? (reach > 5 ? sweep_layer<8, 2> : sweep_layer<5, 2>)
+                     : reach > 5 ? sweep_layer<8, 1>
+                     : reach > 3 ? sweep_layer<5, 1>
+                                 : sweep_layer<3, 1>;
+  sweep(job, levels, layer, lines, scratch);
 }
 
 #endif
@@ -167,9 +128,9 @@ HWY_EXPORT(sweep_three_states);
 
 int three_state_lanes() { return HWY_DYNAMIC_DISPATCH(three_state_lanes)(); }
 
-void sweep_three_states(const Sweeping& job, const std::uint8_t* kinds, KernelScratch& scratch,
-                        std::vector<SweepStrip>& left) {
-  HWY_DYNAMIC_DISPATCH(sweep_three_states)(job, kinds, scratch, left);
+void sweep_three_states(const Sweeping& job, const UncertainLevels& levels, const KindLayer& layer,
+                        Interval lines, KernelScratch& scratch) {
+  HWY_DYNAMIC_DISPATCH(sweep_three_states)(job, levels, layer, lines, scratch);
 }
 
 }  // namespace fsmi::detail

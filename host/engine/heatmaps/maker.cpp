@@ -51,7 +51,8 @@ States HeatmapMaker::states_for(const HeatmapJob& job) const {
   const bool drifts = job.scan.longest_beam > kLongestPlainBeam &&
                       (is_thin(map_.levels().unknown) || is_thin(PreparedMap(map_).outside()));
   if (job.method == Method::cast || noise > kWidestThreeStateNoise ||
-      job.scan.shortest_beam < 2 * kWidestThreeStateNoise || drifts)
+      job.scan.shortest_beam < 2 * kWidestThreeStateNoise ||
+      job.scan.longest_beam >= kLongestThreeStateBeam || drifts)
     return States::graded;
   const Census census = census_of(map_, grown(job.window, job.reach));
   return census.graded == 0                               ? States::three
