@@ -72,6 +72,15 @@ FSMI_SHARED Ints truncated(Floats values) {
 #endif
 }
 
+template <class Tag, class Doubles>
+FSMI_SHARED hn::Vec<Tag> truncated([[maybe_unused]] Tag tag, Doubles values) {
+#if HWY_TARGET == HWY_AVX2
+  return hn::Vec<Tag>{_mm256_cvttpd_epi32(values.raw)};
+#else
+  return hn::DemoteTo(tag, values);
+#endif
+}
+
 FSMI_SHARED Ints unsigned_min(Ints a, Ints b) {
   const hn::RebindToUnsigned<FloatTag> tag;
   return hn::BitCast(kInts, hn::Min(hn::BitCast(tag, a), hn::BitCast(tag, b)));

@@ -37,6 +37,8 @@ Scan::Scan(const std::vector<SensorBeam>& beams, const Vector3& mount, const Map
   for (const SensorBeam& beam : beams) {
     check_cancelled(directions.size());
     directions.push_back(beam.direction);
+    ahead.push_back(beam.direction.x);
+    leftward.push_back(beam.direction.y);
     ranges.push_back(beam.range);
     fixed_directions.push_back(to_fixed(beam.direction, beam.range / resolution));
     cell_ranges.push_back(double(fixed_directions.back().range) * 0x1p-42);
@@ -47,6 +49,8 @@ Scan::Scan(const std::vector<SensorBeam>& beams, const Vector3& mount, const Map
               along(extent.z, beam.direction.z)};
     shortest_beam = std::min(shortest_beam, fixed_directions.back().axis_cells);
   }
+  for (std::vector<double>* numbers : {&ahead, &leftward, &cell_ranges})
+    numbers->resize(beams.size() + kSpareBeams, 1);
 
   rays.half_width = -1;
   if (model.algorithm == Algorithm::uniform) {

@@ -12,6 +12,8 @@ namespace fsmi::detail {
 
 /// A sensor, checked and worked out for one map and one resolved model.
 struct Scan {
+  static constexpr int kSpareBeams = 7;
+
   Scan(const Sensor& sensor, const Map& map, const Model& model);
   /// `mount` is the sensor's position in the frame of a pose.
   Scan(const std::vector<SensorBeam>& beams, const Vector3& mount, const Map& map, const Model& model);
@@ -26,6 +28,8 @@ struct Scan {
   std::vector<FixedDirection> fixed_directions;
   std::vector<double> ranges;       ///< of each beam, in metres
   std::vector<double> cell_ranges;  ///< the same in cell sides, as FixedDirection has them
+  /// The directions' x and y, for loading as vectors. These and cell_ranges have kSpareBeams more at the end.
+  std::vector<double> ahead, leftward;
   RayRules rays{};
   int shortest_beam = 0;  ///< in cells
   int longest_beam = 0;   ///< in cells
@@ -34,18 +38,17 @@ struct Scan {
 };
 
 /// RayRules::noise_row from a double, in a form that the compiler vectorises.
-class NoiseRows {
- public:
+struct NoiseRows {
   explicit NoiseRows(const RayRules& rules)
-      : half_width_(double(rules.half_width) * 0x1p-42), axis_half_width_(rules.axis_half_width) {}
+      : half_width(double(rules.half_width) * 0x1p-42), axis_half_width(rules.axis_half_width) {}
 
+  bool are_boxes() const { return half_width >= 0; }
   FSMI_SHARED float operator()(double norm) const {
-    const double box_row = greater(axis_half_width_, std::floor(half_width_ * norm));
-    return float(half_width_ >= 0 ? box_row : greater(norm - 1, 0.0) * NoiseTable::kRowsPerNorm);
+    const double box_row = greater(axis_half_width, std::floor(half_width * norm));
+    return float(are_boxes() ? box_row : greater(norm - 1, 0.0) * NoiseTable::kRowsPerNorm);
   }
 
- private:
-  double half_width_, axis_half_width_;
+  double half_width, axis_half_width;
 };
 
 }  // namespace fsmi::detail

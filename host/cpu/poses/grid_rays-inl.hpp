@@ -39,48 +39,71 @@ struct GridRays {
     visit(slope), visit(along), visit(turn), visit(inside), visit(slack);
   }
 
-  /// Aims beams as GridRay::aim does, in a form that the compiler vectorises. The sensor is in the grid.
+  /// Aims beams as GridRay::aim does. The sensor is in the grid.
   static void aim(const GridView& grid, const Scan& scan, const Frame& frame, int first, int count,
-                  std::int32_t (*__restrict out)[kPoolPitch]) {
+                  std::int32_t (*out)[kPoolPitch]) {
+    const hn::CappedTag<double, (kLanes + 1) / 2> tag;
+    const hn::Rebind<std::int32_t, decltype(tag)> whole;
+    const hn::Rebind<float, decltype(tag)> single;
+    using Doubles = hn::Vec<decltype(tag)>;
+    const auto all = [&](double value) HWY_ATTR { return hn::Set(tag, value); };
     const double x = std::floor(frame.position.x);
     const double y = std::floor(frame.position.y);
     const double in_x = frame.position.x - x;
     const double in_y = frame.position.y - y;
-    const double cos_yaw = frame.rotation.rows[0][0];
-    const double sin_yaw = frame.rotation.rows[1][0];
     const double width = grid.width;
     const double height = grid.height;
+    const bool may_leave = lesser(lesser(x, width - 1 - x), lesser(y, height - 1 - y)) <= scan.radius;
+    const Doubles cos_yaw = all(frame.rotation.rows[0][0]);
+    const Doubles sin_yaw = all(frame.rotation.rows[1][0]);
     const NoiseRows noise_rows(scan.rays);
-    const double* __restrict ranges = &scan.cell_ranges[first];
-    const Vector3* __restrict directions = &scan.directions[first];
-    for (int i = 0; i < count; ++i) {
-      const double dx = cos_yaw * directions[i].x - sin_yaw * directions[i].y;
-      const double dy = sin_yaw * directions[i].x + cos_yaw * directions[i].y;
-      const bool back_x = dx < -1e-12;
-      const bool back_y = dy < -1e-12;
-      const double norm = std::abs(dx) + std::abs(dy);
-      const double rise = std::abs(dy) / norm;
-      const double behind_y = back_y ? 1 - in_y : in_y;
-      const double start = behind_y + ((back_x ? in_x : 1 - in_x) - behind_y + 1e-7 * std::abs(dx)) * rise;
-      const double exact = lesser(std::abs(dx), std::abs(dy)) <= 1e-12 ? 0x1p31 : start * 0x1p32;
-      const double offset = clamped(std::floor(exact), 0.0, 0x1p32 - 1);
-      const double rate = lesser(std::floor(rise * 0x1p32 + 0.5), 0x1p32 - 1);
-      const double length = greater(1.0, std::floor(ranges[i] * greater(norm, 1.0) + 0.5));
-      const double leaves_by_y =
-          std::ceil(((back_y ? y + 1 : height - y) * 0x1p32 - offset) / greater(rate, 1e-9));
-      const double leaves_by_x =
-          std::floor(((back_x ? x : width - 1 - x) * 0x1p32 + offset) / (0x1p32 - rate)) + 1;
-      const double step_x = back_x ? -1 : 1;
-      out[kBeam][i] = first + i;
-      out[kNoiseRow][i] = bit_cast<std::int32_t>(noise_rows(norm));
-      out[kLeft][i] = int(length);
-      out[kIndex][i] = int(y * width + x);
-      out[kFraction][i] = int(offset - 0x1p31);
-      out[kSlope][i] = int(rate - 0x1p31) ^ INT32_MIN;
-      out[kAlong][i] = int(step_x);
-      out[kTurn][i] = int((back_y ? -width : width) - step_x);
-      out[kInside][i] = int(lesser(lesser(leaves_by_x, leaves_by_y), 2.0 * kMaxBeamCells));
-      out[kSlack][i] = int(std::abs(exact - offset) + std::abs(rise * 0x1p32 - rate) * length + 3);
+    const double* const along_x = &scan.ahead[first];
+    const double* const along_y = &scan.leftward[first];
+    const double* const ranges = &scan.cell_ranges[first];
+    for (int i = 0; i < count; i += int(hn::MaxLanes(tag))) {
+      const auto set = [&](Field field, Doubles values)
+                           HWY_ATTR { hn::StoreU(truncated(whole, values), whole, out[field] + i); };
+      const Doubles dx =
+          hn::NegMulAdd(sin_yaw, hn::LoadU(tag, along_y + i), cos_yaw * hn::LoadU(tag, along_x + i));
+      const Doubles dy =
+          hn::MulAdd(sin_yaw, hn::LoadU(tag, along_x + i), cos_yaw * hn::LoadU(tag, along_y + i));
+      const auto by_x = [&, back = dx < all(-1e-12)](double if_back, double otherwise)
+                            HWY_ATTR { return hn::IfThenElse(back, all(if_back), all(otherwise)); };
+      const auto by_y = [&, back = dy < all(-1e-12)](double if_back, double otherwise)
+                            HWY_ATTR { return hn::IfThenElse(back, all(if_back), all(otherwise)); };
+      const Doubles norm = hn::Abs(dx) + hn::Abs(dy);
+      const Doubles rise = hn::Abs(dy) / norm * all(0x1p32);
+      const Doubles behind_y = by_y(1 - in_y, in_y);
+      const Doubles start = hn::MulAdd(hn::MulAdd(all(1e-7), hn::Abs(dx), by_x(in_x, 1 - in_x) - behind_y),
+                                       rise, behind_y * all(0x1p32));
+      const Doubles exact =
+          hn::IfThenElse(hn::Min(hn::Abs(dx), hn::Abs(dy)) <= all(1e-12), all(0x1p31), start);
+      const Doubles offset = hn::Min(hn::Max(hn::Floor(exact), all(0)), all(0x1p32 - 1));
+      const Doubles rate = hn::Min(hn::Floor(rise + all(0.5)), all(0x1p32 - 1));
+      const Doubles length =
+          hn::Max(all(1), hn::Floor(hn::MulAdd(hn::LoadU(tag, ranges + i), hn::Max(norm, all(1)), all(0.5))));
+      Doubles cells_inside = all(2.0 * kMaxBeamCells);
+      if (may_leave) {
+        const Doubles leaves_by_y =
+            hn::Ceil((by_y((y + 1) * 0x1p32, (height - y) * 0x1p32) - offset) / hn::Max(rate, all(1e-9)));
+        const Doubles leaves_by_x =
+            hn::Floor((by_x(x * 0x1p32, (width - 1 - x) * 0x1p32) + offset) / (all(0x1p32) - rate)) + all(1);
+        cells_inside = hn::Min(cells_inside, hn::Min(leaves_by_x, leaves_by_y));
+      }
+      const Doubles row =
+          noise_rows.are_boxes()
+              ? hn::Max(all(noise_rows.axis_half_width), hn::Floor(all(noise_rows.half_width) * norm))
+              : hn::Max(norm - all(1), all(0)) * all(NoiseTable::kRowsPerNorm);
+      hn::StoreU(hn::Iota(whole, 0) + hn::Set(whole, first + i), whole, out[kBeam] + i);
+      hn::StoreU(hn::BitCast(whole, hn::DemoteTo(single, row)), whole, out[kNoiseRow] + i);
+      set(kLeft, length);
+      set(kIndex, all(y * width + x));
+      set(kFraction, offset - all(0x1p31));
+      hn::StoreU(truncated(whole, rate - all(0x1p31)) ^ hn::Set(whole, INT32_MIN), whole, out[kSlope] + i);
+      set(kAlong, by_x(-1, 1));
+      set(kTurn, by_y(-width, width) - by_x(-1, 1));
+      set(kInside, cells_inside);
+      set(kSlack, hn::MulAdd(hn::Abs(rise - rate), length, hn::Abs(exact - offset) + all(3)));
     }
   }
 
@@ -95,11 +118,7 @@ struct GridRays {
     Ints nearest = ints(INT32_MAX);
     for_rows(rows, [&](int row) HWY_ATTR {
       indices[row] = unsigned_min(index, last);
-      const Ints next = wrapping_sum(fraction, slope);
-      const IntMask rises = next < fraction;
-      fraction = next;
-      nearest = hn::Min(nearest, wrapping_sum(next, slack));
-      index = index + along + hn::IfThenElseZero(rises, turn);
+      const IntMask rises = step(nearest);
       const IntMask steps[] = {hn::Not(rises), rises};
       on_step(row, steps);
     });
@@ -110,6 +129,25 @@ struct GridRays {
       fill_from(inside, splat<Floats>(grid.outside), rows, block);
     inside = inside - ints(rows);
     return in_doubt(nearest);
+  }
+
+  /// Reads the cells after the next one in some lanes, which must have them in the grid. Returns the lanes
+  /// that are not in doubt.
+  template <int kRows>
+  FSMI_SHARED IntMask peek_behind(const GridView& grid, IntMask lanes, Floats (&block)[kRows]) const {
+    GridRays ahead = *this;
+    Ints indices[kRows];
+    const Ints last = ints(int(grid.size()) - 1);
+    Ints nearest = ints(INT32_MAX);
+    FSMI_UNROLL
+    for (Ints& at : indices) {
+      ahead.step(nearest);
+      at = hn::IfThenElseZero(lanes, unsigned_min(ahead.index, last));
+    }
+    in_memory(indices[0]);
+    FSMI_UNROLL
+    for (int row = 0; row < kRows; ++row) block[row] = gather(grid.occupancy, indices[row]);
+    return hn::AndNot(in_doubt(nearest), lanes);
   }
 
   FSMI_SHARED Ints skip_index(const GridView& grid) const {
@@ -143,6 +181,16 @@ struct GridRays {
   }
 
  private:
+  /// Moves to the next cell, and returns the lanes that went along y. `nearest` is for in_doubt.
+  FSMI_SHARED IntMask step(Ints& nearest) {
+    const Ints next = wrapping_sum(fraction, slope);
+    const IntMask rises = next < fraction;
+    fraction = next;
+    nearest = hn::Min(nearest, wrapping_sum(next, slack));
+    index = index + along + hn::IfThenElseZero(rises, turn);
+    return rises;
+  }
+
   FSMI_SHARED IntMask in_doubt(Ints fraction_and_slack) const {
     return fraction_and_slack < ints(INT32_MIN) + slack + slack;
   }

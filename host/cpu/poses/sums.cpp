@@ -15,8 +15,39 @@ HWY_BEFORE_NAMESPACE();
 namespace fsmi::detail::HWY_NAMESPACE {
 namespace {
 
-/// Moves the beams past their leading free cells, and returns how many have any cells left.
-int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::uint32_t>& in_doubt) {
+/// A beam that meets a wall first earns only what noise carries into the cells behind it. This adds that to
+/// `sum`, and returns the lanes that it has dealt with.
+template <int kReach>
+FSMI_SHARED IntMask end_at_walls(const GridView& grid, const ScanPart& part, const GridRays& rays,
+                                 IntMask lanes, Floats& sum) {
+  lanes = hn::And(lanes, hn::Min(rays.left, rays.inside) > ints(kReach));
+  const Ints at = hn::IfThenElseZero(lanes, rays.index);
+  lanes = hn::And(lanes, hn::RebindMask(kInts, gather(grid.occupancy, in_memory(at)) == splat<Floats>(1)));
+  if (hn::AllFalse(kInts, lanes)) return lanes;
+  Floats behind[kReach];
+  lanes = rays.peek_behind(grid, lanes, behind);
+  RawArray<CellOf<Floats>, kReach> memory;
+  CellOf<Floats>* cells = memory.data();
+  to_cells(
+      part.series, part.rules.gains, kReach, [&](int row) HWY_ATTR { return behind[row]; }, cells);
+  Workspace<Floats> no_space{};
+  Taps<Floats, kReach> g(kReach, no_space);
+  gather_noise(part.rules.noise, rays.noise_row, g);
+  Floats value = hn::Zero(kFloats);
+  Floats tail = value;
+  FSMI_UNROLL
+  for (int d = kReach; d > 0; --d) {
+    value = mul_add(g[d], cells[d - 1].hit_gain, mul_add(tail, cells[d - 1].pass_gain, value));
+    tail = tail + g[d];
+  }
+  sum = sum + hn::IfThenElseZero(hn::RebindMask(kFloats, lanes), value);
+  return lanes;
+}
+
+/// Moves the beams past their leading free cells. Adds those that end at a wall there to `sum`, and returns
+/// how many are left.
+template <int kReach>
+int cross_free(const GridView& grid, const ScanPart& part, PoolRows rows, int count, Floats& sum) {
   const auto rays_at = [&](int first) HWY_ATTR {
     GridRays rays;
     FieldReader reader{rows[0] + first};
@@ -25,18 +56,21 @@ int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::
   };
   pad_pool(rows, GridRays::kFields, count);
   RawArray<FreeCrossing, kPoolBeams / kLanes> memory;
-  FreeCrossing* moving[kPoolBeams / kLanes];
-  int vectors = 0;
-  for (; vectors * kLanes < count; ++vectors)
-    moving[vectors] = new (memory.data() + vectors) FreeCrossing(grid, rays_at(vectors * kLanes));
-  // The vectors take turns, so that their loads overlap.
-  for (const SkipDistance* skips = grid.skips; vectors > 0;) {
-    int still = 0;
-    for (int i = 0; i < vectors; ++i) {
-      FreeCrossing* crossing = moving[still] = moving[i];
-      still += int{crossing->advance(skips)};
+  constexpr int kAtOnce = std::min(64, kPoolBeams / kLanes);
+  for (int first = 0; first < count; first += kAtOnce * kLanes) {
+    FreeCrossing* const crossings = memory.data() + first / kLanes;
+    std::uint64_t moving = 0;
+    for (int i = 0; i < kAtOnce && first + i * kLanes < count; ++i) {
+      new (crossings + i) FreeCrossing(grid, rays_at(first + i * kLanes));
+      moving |= std::uint64_t{1} << i;
     }
-    vectors = still;
+    // The vectors take turns, so that their loads overlap.
+    for (const SkipDistance* skips = grid.skips; moving != 0;) {
+      for (std::uint64_t rest = std::exchange(moving, 0); rest != 0; rest &= rest - 1) {
+        const int i = __builtin_ctzll(rest);
+        moving |= std::uint64_t{crossings[i].advance(skips)} << i;
+      }
+    }
   }
   int kept = 0;
   for (int first = 0; first < count; first += kLanes) {
@@ -44,8 +78,11 @@ int cross_free(const GridView& grid, PoolRows rows, int count, std::vector<std::
     const IntMask real = hn::FirstN(kInts, count - first);
     IntMask doubt = hn::FirstN(kInts, 0);
     rays.jump(memory.data()[first / kLanes].steps(), doubt);
-    if (!hn::AllFalse(kInts, doubt)) list_beams(rays.beam, hn::And(doubt, real), in_doubt);
-    const IntMask live = hn::AndNot(doubt, hn::And(real, rays.left > ints(0)));
+    if (!hn::AllFalse(kInts, doubt)) list_beams(rays.beam, hn::And(doubt, real), part.in_doubt);
+    IntMask live = hn::AndNot(doubt, hn::And(real, rays.left > ints(0)));
+    if constexpr (kReach != kAnyReach)
+      live = hn::AndNot(end_at_walls<kReach>(grid, part, rays, live, sum), live);
+    if (hn::AllFalse(kInts, live)) continue;
     FieldWriter writer(rows[0] + kept, live);
     rays.for_fields([&](auto& field) HWY_ATTR { writer(field); });
     kept += count_of(live);
@@ -196,8 +233,10 @@ double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratc
   for (int first = int(part.first); first < int(part.end); first += at_once) {
     int count = lesser(at_once, int(part.end) - first);
     Rays::aim(space, part.scan, part.frame, first, count, pool.rows);
-    if constexpr (Rays::kHasSkips) count = cross_free(space, pool.rows, count, part.in_doubt);
     Floats sum = hn::Zero(kFloats);
+    if constexpr (Rays::kHasSkips)
+      count = FSMI_KERNEL_FOR(cross_free, part.rules.noise.reach, part.scan.longest_beam)(
+          space, part, pool.rows, count, sum);
     // A long turn spreads its own cost, but is wasted on beams that end early.
     for (int turn = 0; count > 0; ++turn) {
       if (turn == 0) pad_pool(pool.rows, Rays::kFields, count);
