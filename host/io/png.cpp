@@ -3,7 +3,6 @@
 #include <csetjmp>
 #include <cstring>
 
-#include "fsmi/picture.hpp"
 #include "io/image.hpp"
 #include "io/input.hpp"
 #include "map/common.hpp"
@@ -88,61 +87,6 @@ class PngReader {
   png_infop info_;
 };
 
-class PngWriter {
- public:
-  PngWriter()
-      : png_(png_create_write_struct(
-            PNG_LIBPNG_VER_STRING, nullptr, [](png_structp png, const char*) { png_longjmp(png, 1); },
-            nullptr)),
-        info_(png_create_info_struct(png_)) {}
-  PngWriter(const PngWriter&) = delete;
-  PngWriter& operator=(const PngWriter&) = delete;
-  ~PngWriter() { png_destroy_write_struct(&png_, &info_); }
-
-  std::string write(const Picture& picture) {
-    if (info_ == nullptr || !has_written(picture)) throw std::bad_alloc();
-    return std::move(bytes_);
-  }
-
- private:
-  // A cell is a square of equal pixels, so a row is often the same as the last. Its difference is quick to
-  // pack.
-  bool has_written(const Picture& picture) {
-    if (setjmp(png_jmpbuf(png_)) != 0) return false;
-    png_set_write_fn(png_, this, on_write, [](png_structp) {});
-    png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    png_set_IHDR(png_, info_, picture.width, picture.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    png_set_filter(png_, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
-    png_set_compression_level(png_, 1);
-    png_write_info(png_, info_);
-    const std::ptrdiff_t width = picture.width;
-    for (int y = 0; y < picture.height; ++y) {
-      const Colour* row = &picture.pixels[y * width];
-      if (y > 0)
-        png_set_filter(
-            png_, PNG_FILTER_TYPE_BASE,
-            std::memcmp(row, row - width, width * sizeof(Colour)) == 0 ? PNG_FILTER_UP : PNG_FILTER_NONE);
-      png_write_row(png_, row->data());
-    }
-    png_write_end(png_, nullptr);
-    return true;
-  }
-
-  static void on_write(png_structp png, png_bytep bytes, std::size_t count) {
-    try {
-      return void(
-          static_cast<PngWriter*>(png_get_io_ptr(png))->bytes_.append(reinterpret_cast<char*>(bytes), count));
-    } catch (const std::bad_alloc&) {  // it must not cross libpng
-    }
-    png_error(png, "out of memory");
-  }
-
-  std::string bytes_;
-  png_structp png_;
-  png_infop info_;
-};
-
 }  // namespace
 
 void check_png_size(std::string_view head) {
@@ -153,19 +97,4 @@ void check_png_size(std::string_view head) {
 GreyImage decode_png(std::string_view bytes) { return PngReader(bytes).read(); }
 
 }  // namespace detail
-
-std::string encode_png(const Picture& picture) {
-  detail::require(picture.width > 0 && picture.height > 0 &&
-                      picture.pixels.size() == std::size_t(picture.width) * picture.height,
-                  "a picture of ", picture.width, " x ", picture.height, " cannot have ",
-                  picture.pixels.size(), " pixels");
-  return detail::PngWriter().write(picture);
-}
-
-void save_png(const std::string& path, const Picture& picture) {
-  OutputFile file(path);
-  file.write(encode_png(picture));
-  file.commit();
-}
-
 }  // namespace fsmi

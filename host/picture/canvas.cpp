@@ -4,20 +4,27 @@
 #include <cmath>
 
 #include "map/boxes.hpp"
+#include "map/huge_pages.hpp"
 #include "model/check.hpp"
 
 namespace fsmi {
 namespace detail {
 
+Canvas::Canvas(int width, int height) : picture_{width, height, {}} {
+  picture_.pixels.reserve(std::size_t(width) * height);
+  prefer_huge_pages(picture_.pixels.data(), picture_.pixels.capacity() * sizeof(Colour));
+  const std::vector<Colour> row(width, kPaper);
+  for (int y = 0; y < height; ++y) picture_.pixels.insert(picture_.pixels.end(), row.begin(), row.end());
+}
+
 void Canvas::blend(int x, int y, const Colour& colour, double opacity) {
   if (x < 0 || y < 0 || x >= picture_.width || y >= picture_.height || !(opacity > 0)) return;
-  Colour& pixel = picture_.pixels[std::size_t(y) * picture_.width + x];
+  Colour& old = *pixel(x, y);
   if (opacity >= 1) {
-    pixel = colour;
+    old = colour;
     return;
   }
-  for (int i = 0; i < 3; ++i)
-    pixel[i] = std::uint8_t(std::lround(pixel[i] + opacity * (colour[i] - pixel[i])));
+  for (int i = 0; i < 3; ++i) old[i] = std::uint8_t(std::lround(old[i] + opacity * (colour[i] - old[i])));
 }
 
 void Canvas::rectangle(const Box& box, const Colour& colour) {

@@ -17,8 +17,10 @@ constexpr Colour kInk{34, 34, 40};
 /// Draws smooth shapes and text. What falls outside is cut off.
 class Canvas {
  public:
-  Canvas(int width, int height)
-      : picture_{width, height, std::vector<Colour>(std::size_t(width) * height, kPaper)} {}
+  Canvas(int width, int height);
+
+  /// It must be on the canvas. The rest of its row follows it.
+  Colour* pixel(int x, int y) { return &picture_.pixels[std::size_t(y) * picture_.width + x]; }
 
   void blend(int x, int y, const Colour& colour, double opacity = 1);
   void rectangle(const Box& box, const Colour& colour);

@@ -2,6 +2,7 @@
 #include <iomanip>
 
 #include "map/boxes.hpp"
+#include "map/cell_states.hpp"
 #include "model/cancel.hpp"
 #include "model/check.hpp"
 #include "picture/figure.hpp"
@@ -9,6 +10,7 @@
 namespace fsmi {
 namespace {
 
+using detail::Figure;
 using detail::label;
 
 std::string place(const Pose& pose) {
@@ -28,16 +30,18 @@ Box explored_part(const Map& map, const Heatmap& heatmap) {
                   "a picture needs a heat map of a grid, or of one slice of an octree");
   Box window = *heatmap.options.window;
   window.depth = 1;
-  const auto is_unknown = [&](int x, int y) { return map.state({x, y, window.z}) == CellState::unknown; };
   const int step = heatmap.options.stride;
+  std::vector<CellState> states(heatmap.width);
   Box known;
   for (int y = window.y; y < window.y + window.height; y += step) {
     detail::check_cancelled();
-    int first = window.x;
-    int last = window.x + window.width - 1;
-    while (first <= last && is_unknown(first, y)) first += step;
-    while (first <= last && is_unknown(last, y)) last -= step;
-    known = detail::hull(known, {first, y, last - first + 1, 1, window.z, 1});
+    detail::read_states(map, {window.x, y, window.z}, step, heatmap.width, states.data());
+    int first = 0;
+    int last = heatmap.width - 1;
+    while (first <= last && states[first] == CellState::unknown) ++first;
+    while (first <= last && states[last] == CellState::unknown) --last;
+    if (first <= last)
+      known = detail::hull(known, {window.x + first * step, y, (last - first) * step + 1, 1, window.z, 1});
   }
   if (known.empty()) return window;
   return detail::intersection(window,
@@ -45,12 +49,13 @@ Box explored_part(const Map& map, const Heatmap& heatmap) {
 }
 
 /// A free cell takes the value of the nearest free sample among the four around it.
-std::optional<float> value_at(const Map& map, const Heatmap& heatmap, int x, int y) {
+float value_at(const Map& map, const Heatmap& heatmap, int x, int y, CellState state) {
   const Box& window = *heatmap.options.window;
-  if (!detail::contains(window, CellIndex{x, y, window.z}) || !map.is_free({x, y, window.z})) return {};
+  if (state != CellState::free || !detail::contains(window, CellIndex{x, y, window.z}))
+    return Figure::kNoValue;
   const int stride = heatmap.options.stride;
   if (stride == 1) return heatmap.at(x - window.x, y - window.y);
-  std::optional<float> value;
+  float value = Figure::kNoValue;
   int nearest = 2 * stride + 1;
   for (int corner = 0; corner < 4 && nearest > 0; ++corner) {
     const int column = std::min((x - window.x) / stride + corner % 2, heatmap.width - 1);
@@ -109,8 +114,9 @@ Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& y
   const Box cells = explored_part(map, heatmap);
   const std::optional<ScoredPose> best = best_to_show(map, heatmap, options);
   const std::optional<ScoredPose> top = best ? best : best_free_pose(map, heatmap);
-  detail::Figure figure(
-      map, cells, [&](int x, int y) { return value_at(map, heatmap, x, y); }, top ? top->mi : 0, options);
+  Figure figure(
+      map, cells, [&](int x, int y, CellState state) { return value_at(map, heatmap, x, y, state); },
+      top ? top->mi : 0, options);
 
   const int every =
       std::max(1, std::max(2, std::max(cells.width, cells.height) / 40) / heatmap.options.stride);
@@ -158,15 +164,16 @@ Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reac
   for (const Goal& goal : goals.goals) used.marks.push_back(goal.pose);
   if (!goals.goals.empty())
     used.trajectory.insert(used.trajectory.end(), goals.goals[0].route.begin(), goals.goals[0].route.end());
-  const auto shade = [&](int x, int y) -> std::optional<float> {
-    const std::optional<float> value = value_at(map, heatmap, x, y);
-    return value && !reachable.has_cell({x, y, heatmap.options.window->z}) ? detail::Figure::kOutOfReach
-                                                                           : value;
+  const auto shade = [&](int x, int y, CellState state) {
+    const float value = value_at(map, heatmap, x, y, state);
+    return value != Figure::kNoValue && !reachable.has_cell({x, y, heatmap.options.window->z})
+               ? Figure::kOutOfReach
+               : value;
   };
   const Box cells =
       with_poses_and_region(map, explored_part(map, heatmap), poses_to_show(reachable, goals), options.zones);
   const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
-  detail::Figure figure(map, cells, shade, best ? best->mi : 0, used);
+  Figure figure(map, cells, shade, best ? best->mi : 0, used);
   figure.legend_for_out_of_reach();
   figure.mark(goals.goals.empty() || goals.goals[0].route.empty() ? *robot : goals.goals[0].route.front(),
               "robot");
@@ -208,16 +215,16 @@ Picture draw_explanation(const Map& map, const Explanation& explanation, const P
   // With nothing to show, the walls around the pose are the answer.
   cells = detail::grown(cells, std::max(top > 0 ? 10 : 100, std::max(cells.width, cells.height) / 20));
 
-  const auto share_at = [&](int x, int y) -> std::optional<float> {
+  const auto share_at = [&](int x, int y, CellState /*state*/) {
     const auto found = std::partition_point(
         explanation.cells.begin(), explanation.cells.end(),
         [&](const CellShare& share) { return std::pair(share.cell.y, share.cell.x) < std::pair(y, x); });
     if (found == explanation.cells.end() || found->cell.x != x || found->cell.y != y || found->mi <= faintest)
-      return std::nullopt;
+      return Figure::kNoValue;
     return float(found->mi);
   };
   const PictureOptions used = titled(options, "Each cell's share of one scan");
-  detail::Figure figure(map, cells, share_at, top, used);
+  Figure figure(map, cells, share_at, top, used);
   figure.subtitle(label(explanation.mi, 4) + " nats from " + place(explanation.pose) +
                   (top > 0 ? "" : ": no beam reaches an uncertain cell"));
   figure.mark(explanation.pose, "sensor");

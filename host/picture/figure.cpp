@@ -4,6 +4,8 @@
 #include <cmath>
 #include <iomanip>
 
+#include "backend/workers.hpp"
+#include "map/cell_states.hpp"
 #include "reach/zones.hpp"
 
 namespace fsmi::detail {
@@ -79,32 +81,36 @@ Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, double
   canvas_.text({double(frame_.x), 1.5 * unit_}, options.title, 1.45 * unit_);
 }
 
-// Unknown cells have one grey, so that they cannot pass for free ones whatever their level.
-Colour Figure::plain_colour(int x, int y) const {
-  return grey_of(map_.state({x, y, cells_.z}) == CellState::unknown ? 0.5F : map_.at({x, y, cells_.z}));
-}
-
 void Figure::draw_cells(const ValueAt& value_at, double top) {
   // Where a pixel holds several cells a wall wins, so that thin walls survive.
   const int span = std::clamp(int(std::ceil(1 / scale_)), 1, 8);
   const int block = std::max(1, int(scale_));
-  for (int row = 0; row < area_.height; row += block) {
-    check_cancelled();
-    for (int column = 0; column < area_.width; column += block) {
-      const int x = cells_.x + int(column / scale_);
-      const int y = cells_.y + int(row / scale_);
-      CellIndex shown{x, y};
+  const int width = cells_.width + span;
+  std::vector<int> offsets;  // of each block's cell in its row
+  for (int column = 0; column < area_.width; column += block) offsets.push_back(int(column / scale_));
+  Workers(0, {}).run(area_.height / block, [&](std::size_t task, int /*worker*/) {
+    const int row = int(task) * block;
+    const int y = cells_.y + int(row / scale_);
+    const std::vector<CellState> states = states_in(map_, {cells_.x, y, width, span, cells_.z, 1});
+    Colour* const first = canvas_.pixel(area_.x, area_.y + area_.height - row - block);
+    Colour* out = first;
+    for (const int x : offsets) {
+      int shown = x;
       for (int i = 0; i < span * span && span > 1; ++i)
-        if (map_.state({x + i % span, y + i / span, cells_.z}) == CellState::occupied)
-          shown = {x + i % span, y + i / span};
-      const bool has_wall = shown.x != x || shown.y != y;
-      const std::optional<float> value = has_wall ? std::nullopt : value_at(x, y);
-      const Colour colour = !value                  ? plain_colour(shown.x, shown.y)
-                            : *value == kOutOfReach ? kOutOfReachColour
-                                                    : heat_colour(*value / top);
-      canvas_.rectangle({area_.x + column, area_.y + area_.height - row - block, block, block}, colour);
+        if (const int other = x + i / span * width + i % span; states[other] == CellState::occupied)
+          shown = other;
+      const float value = shown != x ? kNoValue : value_at(cells_.x + x, y, states[x]);
+      // Unknown cells have one grey, so that they cannot pass for free ones whatever their level.
+      const Colour colour = value == kOutOfReach ? kOutOfReachColour
+                            : value != kNoValue  ? heat_colour(value / top)
+                            : states[shown] == CellState::unknown
+                                ? grey_of(0.5F)
+                                : grey_of(map_.at({cells_.x + shown % width, y + shown / width, cells_.z}));
+      out = std::fill_n(out, block, colour);
     }
-  }
+    for (int i = 1; i < block; ++i)
+      std::copy(first, out, canvas_.pixel(area_.x, area_.y + area_.height - row - i));
+  });
 }
 
 void Figure::draw_zones() {

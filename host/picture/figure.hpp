@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <optional>
+#include <limits>
 
 #include "picture/canvas.hpp"
 
@@ -10,9 +10,10 @@ namespace fsmi::detail {
 /// Part of a map with values over it, a title, a colour bar, a scale bar and a legend.
 class Figure {
  public:
-  /// The value to colour a cell by, if it has one.
-  using ValueAt = std::function<std::optional<float>(int x, int y)>;
+  /// The value to colour a cell by, or kNoValue. Several threads call it.
+  using ValueAt = std::function<float(int x, int y, CellState state)>;
 
+  static constexpr float kNoValue = -std::numeric_limits<float>::infinity();
   /// This stands in place of a value if the cell is free, but the robot cannot get there.
   static constexpr float kOutOfReach = -1;
 
@@ -40,7 +41,6 @@ class Figure {
   /// Writes the words of the legend's next entry, and returns where its symbol goes.
   Point legend_entry(const std::string& words);
   void legend_swatch(const std::string& words, const Colour& colour);
-  Colour plain_colour(int x, int y) const;
   double yaw_of(const Pose& pose) const;
 
   const Map& map_;
