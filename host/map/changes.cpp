@@ -2,6 +2,7 @@
 #include "map/changes.hpp"
 
 #include <array>
+#include <cstring>
 #include <tuple>
 
 #include "map/cell_states.hpp"
@@ -19,6 +20,7 @@ bool have_the_same_states(const Levels& a, const Levels& b) {
 
 template <class T>
 Box differing_part(const T* a, const T* b, int width, int y) {
+  if (std::memcmp(a, b, width * sizeof(T)) == 0) return {};  // which is several times as quick
   const int first = int(std::mismatch(a, a + width, b).first - a);
   int end = width;
   while (end > first && a[end - 1] == b[end - 1]) --end;

@@ -104,6 +104,14 @@ class KindStrip {
       if (k == starts.last + range || hn::AllTrue(kBytes, depth_left == hn::Zero(kBytes))) break;
     }
     reach((k + 2) * step);
+    // Deep in the unknown, a block changes a beam as little as a free one does.
+    const int deep = int(levels_.survivals[0].size() - 2) / kBlock + 2;
+    for (int start = starts.first;
+         deep <= lesser(range, kMostDeepBlocks) && start <= lesser(starts.last, k + 2 - deep); ++start) {
+      LineBits settled = summaries[start * step].wanted;
+      for (int i = 0; i <= deep && settled != 0; ++i) settled &= ~summaries[(start + i) * step].not_unknown;
+      summaries[start * step].in_sight &= ~settled;
+    }
     return k * step;
   }
 
@@ -118,6 +126,8 @@ class KindStrip {
   bool is_graded = false;               ///< whether any cell that has been copied is
 
  private:
+  static constexpr int kMostDeepBlocks = 8;  ///< beyond which looking at them all would not repay itself
+
   HWY_NOINLINE void copy(Interval blocks) {
     const auto bytes = [&](int value) HWY_ATTR { return hn::Set(kBytes, std::uint8_t(value)); };
     const Bytes unknown_depths = hn::LoadDup128(kBytes, levels_.depths[0]);

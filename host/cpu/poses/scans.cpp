@@ -103,10 +103,12 @@ void PoseScans::sum_over_beams(const Scan& scan, const Frame* frames, std::size_
 
 void PoseScans::score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) {
   const BeamRules rules = tables_.rules(scan.beams());
-  // In a tree of large leaves, going from leaf to leaf takes fewer steps.
-  const DenseMap dense = dense_map(scan, 1.0 / 8);
   const Box bounds = map_.map().bounds();
-  map_.with_view([&](const auto& view) {
+  // A heat map asks for one scan that is all outside, which should not cost a pass over the map.
+  const bool sees_map = count != 1 || contains(grown(bounds, scan.radius), frames->cell());
+  // In a tree of large leaves, going from leaf to leaf takes fewer steps.
+  const DenseMap dense = sees_map ? dense_map(scan, 1.0 / 8) : DenseMap{};
+  const auto score_in = [&](const auto& view) {
     sum_over_beams(scan, frames, count, mi,
                    [&](const Frame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
                      const ScanPart part{scan, frame, first, end, rules, tables_.series, scratch.in_doubt};
@@ -117,7 +119,8 @@ void PoseScans::score(const Scan& scan, const Frame* frames, std::size_t count, 
                                                    : sum_beams(*dense.voxels, part, scratch.kernel);
                      return sum + sum_traced(view, part, true, scratch);
                    });
-  });
+  };
+  sees_map ? map_.with_view(score_in) : map_.with_cells(score_in);
 }
 
 template <class View>
