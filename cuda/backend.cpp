@@ -101,8 +101,8 @@ class CudaBackend final : public MapBackend {
     if (!is_resident && work == Work::poses)
       return 2.5 * guess_core_seconds(work, dimensions, 3) / session_.workers().count();
     if (!is_resident && (work == Work::once || dimensions == 3)) return HUGE_VAL;
-    constexpr double kWarpInstructions[2][kKindsOfWork] = {{40, 300, 3, 40, 0, 1.6},
-                                                           {85, 1000, 6, 60, 0, 4.5}};
+    constexpr double kWarpInstructions[2][kKindsOfWork] = {{40, 300, 3, 40, 0, 1.2},
+                                                           {85, 1000, 6, 60, 0, 3.2}};
     return kWarpInstructions[dimensions - 2][int(work)] * (tables_.noise.reach() + 5) / 8 / session_.speed();
   }
 

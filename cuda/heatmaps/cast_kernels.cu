@@ -9,29 +9,78 @@ namespace cuda {
 namespace {
 
 FSMI_KERNEL fill_kernel(const Fill job, const Slice slice) {
-  if (thread_in_slice() < slice.count) job.cells[slice.first + thread_in_slice()] = job.value;
+  struct alignas(16) Floats {
+    float values[Fill::kFloats];
+  };
+  if (thread_in_slice() >= slice.count) return;
+  Floats filled;
+  FSMI_UNROLL
+  for (float& value : filled.values) value = job.value;
+  reinterpret_cast<Floats*>(job.cells)[slice.first + thread_in_slice()] = filled;
+}
+
+/// Calls visit(occupancy) for so many cells along y.
+template <class Visit>
+FSMI_DEVICE void read_column(const GridView& grid, CellIndex at, int count, const Visit& visit) {
+  FSMI_NO_UNROLL
+  for (const int end = at.y + count; at.y < end; ++at.y) visit(grid.at(at.x, at.y));
+}
+
+template <class Visit>
+FSMI_DEVICE void read_column(const TreeView& tree, CellIndex at, int count, const Visit& visit) {
+  at = {at.x - tree.origin[0], at.y - tree.origin[1], at.z - tree.origin[2]};
+  for (const int end = at.y + count; at.y < end;) {
+    const bool is_inside = tree.in_bounds(at.x, at.y, at.z);
+    // Four voxels along y share all nodes but their last, and the blocks reach beyond the bounds.
+    const int last = is_inside ? lesser(lesser(end - 1, tree.high[1]), at.y | 3) : at.y;
+    Entry entry =
+        is_inside ? __ldg(tree.blocks + tree.block_of(at.x, at.y, at.z)) : bit_cast<Entry>(tree.outside);
+    const auto child = [&](int level) {
+      return tree.nodes + std::size_t{entry - kNodeBit} * kNodeEntries + child_slot(at.x, at.y, at.z, level);
+    };
+    for (int level = tree.block_level - 2; level > 0 && entry >= kNodeBit; level -= 2)
+      entry = __ldg(child(level));
+    const Entry* voxel = child(0);
+    FSMI_NO_UNROLL
+    for (; at.y <= last; ++at.y, voxel += child_slot(0, 1, 0, 0))
+      visit(bit_cast<float>((entry >= kNodeBit ? __ldg(voxel) : entry) & ~kOctantBit));
+  }
 }
 
 template <class View>
 FSMI_KERNEL copy_cells_kernel(const CopyCells<View> job, const Slice slice) {
   if (thread_in_slice() >= slice.count) return;
   const Box& box = job.layout.box;
-  const Samples all{{box.x, box.y, box.z}, 1, unsigned(box.width), unsigned(box.height), 0};
-  const CellIndex at = all.cell(unsigned(slice.first) + thread_in_slice());
-  const float occupancy =
-      job.map.at(at.x - job.map_corner.x, at.y - job.map_corner.y, at.z - job.map_corner.z);
-  if (occupancy != job.filled) job.cells[job.layout.index(at.x, at.y, at.z)] = occupancy;
+  const Column column(box, unsigned(slice.first) + thread_in_slice());
+  const CellIndex at{box.x + column.first.x, box.y + column.first.y, box.z + column.first.z};
+  float* cell = job.cells + job.layout.index(at.x, at.y, at.z);
+  read_column(job.map, {at.x - job.map_corner.x, at.y - job.map_corner.y, at.z - job.map_corner.z},
+              column.size, [&](float occupancy) {
+                if (occupancy != job.filled) *cell = occupancy;
+                cell += job.layout.step_y;
+              });
 }
 
 FSMI_KERNEL collect_sums_kernel(const CollectSums job, const Slice slice) {
   if (thread_in_slice() >= slice.count) return;
-  const unsigned sample = unsigned(slice.first) + thread_in_slice();
-  const CellIndex at = job.samples.cell(sample);
-  unsigned* sum = job.sums + job.layout.index(at.x, at.y, at.z);
+  const Box& samples = job.samples;
+  const Column column(samples, unsigned(slice.first) + thread_in_slice());
+  const CellIndex& first = column.first;
+  const int index =
+      job.layout.index(job.first_cell.x + first.x * job.stride, job.first_cell.y + first.y * job.stride,
+                       job.first_cell.z + first.z * job.stride);
   FSMI_NO_UNROLL
-  for (int slot = 0; slot < job.slots; ++slot, sum += job.layout.size) {
-    if (job.out != nullptr) job.out[job.planes[slot] * job.samples.count + sample] += float(*sum) * job.unit;
-    *sum = 0;
+  for (int slot = 0; slot < job.slots; ++slot) {
+    unsigned* sum = job.sums + (std::ptrdiff_t{slot} * job.layout.size + index);
+    float* out = job.out + (((job.planes[slot] * samples.depth + first.z) * samples.height + first.y) *
+                                std::ptrdiff_t{samples.width} +
+                            first.x);
+    FSMI_NO_UNROLL
+    for (int left = column.size; left > 0;
+         --left, sum += job.stride * job.layout.step_y, out += samples.width) {
+      *out += float(*sum) * job.unit;
+      *sum = 0;
+    }
   }
 }
 

@@ -36,14 +36,34 @@ struct Samples {
   }
 };
 
-/// An item is a float.
+/// Some samples of one x and z. A thread takes them together, since finding its first takes three divisions.
+struct Column {
+  static constexpr int kMostSamples = 16;
+
+  FSMI_SHARED Column(const Box& samples, unsigned item) {
+    const unsigned row = item / unsigned(samples.width);
+    const auto columns = unsigned(divide_up(samples.height, +kMostSamples));
+    first = {int(item % unsigned(samples.width)), int(row % columns) * kMostSamples, int(row / columns)};
+    size = lesser(samples.height - first.y, +kMostSamples);
+  }
+  static std::size_t count_in(const Box& samples) {
+    return std::size_t(samples.width) * divide_up(samples.height, +kMostSamples) * samples.depth;
+  }
+
+  CellIndex first;  ///< from the corner
+  int size;
+};
+
+/// An item is kFloats floats.
 struct Fill {
+  static constexpr int kFloats = 8;
+
   float* cells;
   float value;
 };
 void launch(const Fill& job, const Slice& slice);
 
-/// An item is a cell of the layout's box. The array holds `filled` already.
+/// An item is a Column of the layout's box. The array holds `filled` already.
 template <class View>
 struct CopyCells {
   View map;
@@ -157,10 +177,12 @@ struct SweepThreeStates : SweepStrips<kDimensions> {
 void launch(const SweepThreeStates<2>& job, const Slice& slice);
 void launch(const SweepThreeStates<3>& job, const Slice& slice);
 
-/// An item is a sample. Its sums are set to 0, and unless `out` is null, are first added to their heat maps.
+/// An item is a Column of samples. Their sums are added to their heat maps, and set to 0.
 struct CollectSums {
   Layout layout;
-  Samples samples;
+  CellIndex first_cell;
+  int stride;
+  Box samples;
   unsigned* sums;
   int slots;
   const int* planes;  ///< of each slot

@@ -18,11 +18,14 @@ FSMI_DEVICE std::uint64_t row_advance(const Layout& layout, const SweepLines& li
 template <int kDimensions>
 class Cursor {
  public:
-  FSMI_DEVICE unsigned index() const {
-    auto high = unsigned(place_ >> 32);
-    // Without this, the compiler merges the shift with that of the address, in three more instructions.
-    asm("" : "+r"(high));
-    return high;
+  /// In bytes, in the source and in the sums alike.
+  FSMI_DEVICE unsigned offset() const {
+    // Without these barriers, the compiler merges the shifts with each other, in more instructions.
+    auto number = unsigned(place_ >> 32);
+    asm("" : "+r"(number));
+    number *= unsigned{sizeof(float)};
+    asm("" : "+r"(number));
+    return number;
   }
 
   FSMI_DEVICE void seek(const HeatmapPass& pass, const Strip& strip, int k) {
@@ -50,6 +53,9 @@ class Cursor {
       if (kStep > 0 ? height_ < before : height_ > before) by = std::uint64_t{up_} << 32;
     }
     place_ = kStep > 0 ? place_ + by : place_ - by;
+#ifdef __CUDA_ARCH__
+    asm("" : "+l"(place_));  // or several moves are made once more, as one
+#endif
   }
 
  private:
@@ -70,6 +76,11 @@ class Lane {
     cursor_.seek(job_.pass, strip, k);
     end_ = strip.end;
     output_ = job_.pass.beams[strip.beam].output;
+    sums_ = reinterpret_cast<char*>(job_.pass.sums + output_.first_sum);
+#ifdef __CUDA_ARCH__
+    // For atomicAdd, the compiler would add first_sum again each time.
+    asm("cvta.to.global.u64 %0, %0;" : "+l"(sums_));
+#endif
   }
 
   FSMI_DEVICE float previous(int k) {
@@ -83,7 +94,7 @@ class Lane {
   /// A start is always in the source.
   FSMI_DEVICE float previous_start() {
     cursor_.template move<-1>();
-    return __ldg(job_.pass.source + cursor_.index());
+    return here();
   }
 
   FSMI_DEVICE int free_cells(int first, int end) {
@@ -93,17 +104,20 @@ class Lane {
     for (const int last = lesser(end, end_) - kAtOnce; k <= last; k += kAtOnce) {
       unsigned any = 0;
       FSMI_UNROLL
-      for (int i = 0; i < kAtOnce; ++i, cursor_.template move<1>())
-        any |= bit_cast<unsigned>(__ldg(job_.pass.source + cursor_.index()));
+      for (int i = 0; i < kAtOnce; ++i, cursor_.template move<1>()) any |= bit_cast<unsigned>(here());
       if (any != 0) break;
     }
     return k - first;
   }
 
-  FSMI_DEVICE unsigned index() const { return cursor_.index(); }
+  FSMI_DEVICE unsigned offset() const { return cursor_.offset(); }
   FSMI_DEVICE unsigned in_units(float value) const { return cuda::in_units(output_, value); }
-  FSMI_DEVICE void add(unsigned index, unsigned units) const {
-    atomicAdd(job_.pass.sums + (output_.first_sum + index), units);
+  FSMI_DEVICE void add(unsigned offset, unsigned units) const {
+#ifdef __CUDA_ARCH__
+    asm volatile("red.global.add.u32 [%0], %1;" : : "l"(sums_ + offset), "r"(units) : "memory");
+#else
+    atomicAdd(reinterpret_cast<unsigned*>(sums_ + offset), units);
+#endif
   }
 
   /// Room for one for each start, a warp's width apart.
@@ -113,12 +127,14 @@ class Lane {
   }
 
  private:
-  FSMI_DEVICE float occupancy(int k) const {
-    return k < end_ ? __ldg(job_.pass.source + cursor_.index()) : job_.pass.outside;
+  FSMI_DEVICE float here() const {
+    return __ldg(reinterpret_cast<const float*>(reinterpret_cast<const char*>(job_.pass.source) + offset()));
   }
+  FSMI_DEVICE float occupancy(int k) const { return k < end_ ? here() : job_.pass.outside; }
 
   const SweepStrips<kDimensions>& job_;
   unsigned strip_;
+  char* sums_ = nullptr;
   Cursor<kDimensions> cursor_;
   int end_ = 0;
   BeamOutput output_{};

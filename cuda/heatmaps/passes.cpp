@@ -113,9 +113,9 @@ void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
                            {tables_.series, tile.rules.gains}};
     sweeps ? sweep(tile, pass) : cast(tile, pass);
     const int slots = int(pass_planes_.size());
-    session_.run_all(CollectSums{tile.layout, tile.samples, sums_.data(), slots,
+    session_.run_all(CollectSums{tile.layout, tile.samples.first, job.stride, tile.box, sums_.data(), slots,
                                  planes_.assign_copy(pass_planes_, stream), unit, out_.data()},
-                     tile.box.size(), {1 + slots / 4.0});
+                     Column::count_in(tile.box), {Column::kMostSamples * (1 + slots) / 4.0});
     session_.workers().advance(job.progress_of(tile.box.size()) * pass_beams_.size());
   }
   download(tile);
@@ -137,10 +137,11 @@ void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
   const Layout& layout = tile.layout =
       layout_of(tile.source, tile.job.method, mirror, map_.map().dimensions());
   const float filled = tile.job.method == Method::cast ? kBeyondSource : map_.outside();
-  session_.run_all(Fill{source_.reserve(layout.size), filled}, layout.size, {0.2});
+  const std::size_t fills = divide_up<std::size_t>(layout.size, Fill::kFloats);
+  session_.run_all(Fill{source_.reserve(fills * Fill::kFloats), filled}, fills, {0.2 * Fill::kFloats});
   const auto copy = [&](const auto& view, const CellIndex& corner) {
     session_.run_all(CopyCells<std::decay_t<decltype(view)>>{view, corner, layout, source_.data(), filled},
-                     tile.source.size(), {3});
+                     Column::count_in(tile.source), {Column::kMostSamples});
   };
   if (resident != nullptr) {
     resident->with_cells(stream, [&](const auto& view) { copy(view, {}); });
@@ -154,9 +155,8 @@ void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
     copy(GridView{patch, nullptr, part.width, part.height, grid.outside()}, {part.x, part.y, 0});
   }
   tile.slots = int(std::min<std::size_t>(tile.job.planes, bytes_for_each() / sizeof(unsigned) / layout.size));
-  session_.run_all(CollectSums{layout, tile.samples, sums_.reserve(std::size_t(tile.slots) * layout.size),
-                               tile.slots, nullptr, 0, nullptr},
-                   tile.box.size(), {1 + tile.slots / 4.0});
+  const std::size_t sums = std::size_t(tile.slots) * layout.size;
+  stream.clear(sums_.reserve(sums), sums);
 }
 
 float HeatmapPasses::plan_pass(const Tile& tile, std::size_t first) {

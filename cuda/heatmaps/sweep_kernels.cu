@@ -61,7 +61,7 @@ class DeviceLine : public Lane<kDimensions> {
   FSMI_DEVICE CellOf<float> previous_cell(int k) { return cell_of(gains_, this->previous(k)); }
   FSMI_DEVICE CellOf<float> next_cell(int k) { return cell_of(gains_, this->next(k)); }
   FSMI_DEVICE CellOf<float> start_cell(int /*k*/) { return cell_of(gains_, this->previous_start()); }
-  FSMI_DEVICE void emit(int /*k*/, float value) const { this->add(this->index(), this->in_units(value)); }
+  FSMI_DEVICE void emit(int /*k*/, float value) const { this->add(this->offset(), this->in_units(value)); }
 
   // Parts come back in the opposite order, so they are a stack.
   FSMI_DEVICE void keep(int k, const FarPart& part) {

@@ -1,5 +1,5 @@
 // The `sweep` of a map of three states. A block's beams cross a cut just after its last start. Up to that
-// they are valued as endless ones, and a lane does no arithmetic where its cells have long been alike.
+// they are valued as endless ones, and a warp does no arithmetic where its cells have long been alike.
 #include "cuda/heatmaps/lane.cuh"
 
 namespace fsmi {
@@ -12,10 +12,11 @@ using FarPart = scalar::FarPart<float>;
 /// It tells an unknown cell from both other kinds, in one instruction.
 FSMI_DEVICE float variance_of(float occupancy) { return fmaf(-occupancy, occupancy, occupancy); }
 
-/// The lane keeps those of the starts from `first` to `last`, counted in the block. Earlier ones equal the
+/// The lane keeps those of `count` starts from `first` on, counted in the block. Earlier ones equal the
 /// first.
 struct FarParts {
-  int first, last;
+  int first;
+  unsigned count;
   FarPart farthest;  ///< of all later starts
 };
 
@@ -65,7 +66,7 @@ FSMI_DEVICE FarParts keep_far_parts(const SweepThreeStates<kDimensions>& job, co
       keep();
     }
   }
-  return {first, k - end_of_first, far_part()};
+  return {first, unsigned(greater(k + 1 - end_of_first - first, 0)), far_part()};
 }
 
 template <int kReach, int kDimensions>
@@ -84,46 +85,57 @@ FSMI_DEVICE void sweep_near_parts(const SweepThreeStates<kDimensions>& job, cons
   float survival = 1;
   float passed = 0;
   FarPart part = far.farthest;
-  const FarPart* const kept = lane.far_parts();
-  const auto kept_count = unsigned(greater(far.last + 1 - far.first, 0));
-  const auto prepend = [&](float occupancy, int start) {
-    if (unsigned(start - far.first) < kept_count) part = kept[std::ptrdiff_t{start} * kWarp];
+  const auto prepend = [&](float occupancy) {
     beam.prepend(weights, {1 - occupancy, {variance_of(occupancy)}});
     survival *= 1 - occupancy;
     passed = fmaf(variance_of(occupancy), job.unknown.pass_gain, passed);
     return lane.in_units(fmaf(survival, fmaf(passed, part.counted, part.value), beam.value));
   };
-  float level = -1;   // of the last cells
-  int unsettled = 0;  // how many more of those would change the value
+  const auto take_part = [&](const FarPart* kept, int start) {
+    if (unsigned(start - far.first) < far.count) part = *kept;
+  };
+  const unsigned varying_starts = far.count == 0 ? 0 : far.count + kAtOnce - 1;
+  float level = -1;  // of the last cells
+  int settled = 0;   // the start from which on more of those change nothing
   unsigned units = 0;
   int k = strip.last - strip.first;
   for (; k >= kAtOnce - 1; k -= kAtOnce) {
     float cells[kAtOnce];
-    unsigned indices[kAtOnce];
+    unsigned offsets[kAtOnce];
     unsigned differences = 0;
     FSMI_UNROLL
     for (int i = 0; i < kAtOnce; ++i) {
       cells[i] = lane.previous_start();
-      indices[i] = lane.index();
+      offsets[i] = lane.offset();
       differences |= bit_cast<unsigned>(cells[i]) ^ bit_cast<unsigned>(level);
     }
-    const bool far_varies = k >= far.first && k - kAtOnce < far.last && survival > 0;
-    if (differences == 0 && unsettled <= 0 && !far_varies) {
+    // The lanes choose together, or the warp would run each choice in turn.
+    const bool far_varies = (unsigned(k - far.first) < varying_starts) & (survival > 0);
+    if (!__any_sync(kAllLanes, (differences != 0) | (k > settled) | far_varies)) {
       FSMI_UNROLL
-      for (const unsigned index : indices) lane.add(index, units);
+      for (const unsigned offset : offsets) lane.add(offset, units);
       continue;
     }
-    FSMI_UNROLL
-    for (int i = 0; i < kAtOnce; ++i) lane.add(indices[i], units = prepend(cells[i], k - i));
+    if (__any_sync(kAllLanes, far_varies)) {
+      const FarPart* kept = lane.far_parts() + k * kWarp;
+      FSMI_UNROLL
+      for (int i = 0; i < kAtOnce; ++i) {
+        take_part(kept - i * kWarp, k - i);
+        lane.add(offsets[i], units = prepend(cells[i]));
+      }
+    } else {
+      FSMI_UNROLL
+      for (int i = 0; i < kAtOnce; ++i) lane.add(offsets[i], units = prepend(cells[i]));
+    }
     level = cells[kAtOnce - 1];
-    unsettled = differences == 0         ? unsettled - kAtOnce
-                : variance_of(level) > 0 ? job.spending_cells + kReach
-                                         : kReach;
+    const int settling = variance_of(level) > 0 ? job.spending_cells + kReach : kReach;
+    settled = differences != 0 ? k - kAtOnce - settling : settled;
   }
   FSMI_NO_UNROLL
   for (; k >= 0; --k) {
-    units = prepend(lane.previous_start(), k);
-    lane.add(lane.index(), units);
+    take_part(lane.far_parts() + k * kWarp, k);
+    units = prepend(lane.previous_start());
+    lane.add(lane.offset(), units);
   }
 }
 
