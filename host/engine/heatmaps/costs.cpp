@@ -87,8 +87,14 @@ Costs CostModel::of(const HeatmapJob& job, const Tile& tile) {
   costs.sweep = sweeps + 10 * double(box.size()) +
                 (source > double(kMostSourceCells) ? 2 * sweeps
                                                    : std::min(2 * sweeps, (flat ? 0.7 : 2) * copy * source));
-  if (job.states != States::graded && source <= double(kMostSourceCells))
-    costs.sweep = std::min(costs.sweep, sweeps / 3 + 10 * double(box.size()) + 0.2 * copy * source);
+  costs.three_state_sweep = costs.sweep;
+  if (source > double(kMostSourceCells)) return costs;
+  const auto count = double(tile.count);
+  const double beyond_lines = std::min(lines, count) * (20 + free + other);
+  const double on_three_states =
+      flat ? beams * (2.2 * places + 1.8 * std::min(places, count) + 2.2 * beyond_lines) + 3 * source
+           : beams * (0.4 * places + std::min(places, count) + 12 * beyond_lines) + 0.5 * source;
+  costs.three_state_sweep = std::min(costs.sweep, on_three_states);
   return costs;
 }
 

@@ -10,6 +10,10 @@ namespace fsmi::detail {
 /// What each way would take one core, in about nanoseconds.
 struct Costs {
   double poses = 0, cast = 0, sweep = 0;
+  double three_state_sweep = 0;  ///< if the map is of that kind
+
+  /// To the kernel, for a cast. Poses need a prepared map, which their cost leaves out.
+  bool prefers_poses() const { return cast > 1.2 * poses + 2e6; }
 };
 
 class CostModel {

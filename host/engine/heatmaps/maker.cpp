@@ -43,6 +43,13 @@ Method HeatmapMaker::choose_method(const Scan& scan, const Heatmap& heatmap) {
                        list_tiles(scan, placement, options, varying_samples(scan, placement, heatmap)));
 }
 
+States HeatmapMaker::listed_states(const Scan& scan, const Placement& placement,
+                                   const HeatmapOptions& options) {
+  if (forced_method(options, placement) == Method::cast) return States::graded;
+  if (!states_) states_ = states_for(placement.job(scan, options, cells_of(options, listed_)));
+  return *states_;
+}
+
 States HeatmapMaker::states_for(const HeatmapJob& job) const {
   constexpr double kMostGradedPart = 0.002;  // beyond which nearly every strip of lines meets such a cell
   const int noise = noise_reach(model_, narrowest_width(map_.resolution(), map_.dimensions()));
@@ -63,49 +70,57 @@ States HeatmapMaker::states_for(const HeatmapJob& job) const {
 const std::vector<Tile>& HeatmapMaker::list_tiles(const Scan& scan, const Placement& placement,
                                                   const HeatmapOptions& options, const Box& samples,
                                                   const std::uint8_t* only) {
-  states_ = samples.empty() || forced_method(options, placement) == Method::cast
-                ? States::graded
-                : states_for(placement.job(scan, options, cells_of(options, samples)));
-  return tiles_.list(
-      options, samples,
-      [&](const Box& part) { return Tiles::fits_kernels(cells_of(options, part), states_); }, only);
+  listed_ = samples;
+  states_.reset();
+  const auto fits = [&](const Box& part) {
+    const Box cells = cells_of(options, part);
+    return Tiles::fits_kernels(cells) || Tiles::fits_kernels(cells, listed_states(scan, placement, options));
+  };
+  return tiles_.list(options, samples, fits, only);
 }
 
 Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
-                                   const HeatmapOptions& options, const std::vector<Tile>& tiles) const {
+                                   const HeatmapOptions& options, const std::vector<Tile>& tiles) {
   CostModel model(map_);
   double cast = 0;
   double sweep = 0;
+  double three_state_sweep = 0;
   for (const Tile& tile : tiles) {
     check_cancelled();
-    HeatmapJob job = placement.job(scan, options, tile.cells);
-    job.states = states_;
-    const Costs costs = model.of(job, tile);
-    cast += placement.on_a_face ? costs.poses : std::min(costs.poses, costs.cast);
+    const Costs costs = model.of(placement.job(scan, options, tile.cells), tile);
+    cast += placement.on_a_face || costs.prefers_poses() ? costs.poses : costs.cast;
     sweep += costs.sweep;
+    three_state_sweep += costs.three_state_sweep;
   }
   // Where either takes no time, a small part of a plain grid's heat map has the values of the whole.
   constexpr double kNoTime = 2e5;
   const bool is_plain =
       map_.dimensions() == 2 && options.stride == 1 && scan.offset.x == 0 && scan.offset.y == 0;
-  return (is_plain ? sweep <= cast + kNoTime : sweep + kNoTime < cast) ? Method::sweep : Method::cast;
+  const auto beats_cast = [&](double cost) {
+    return is_plain ? cost <= cast + kNoTime : cost + kNoTime < cast;
+  };
+  return beats_cast(sweep) ||
+                 (beats_cast(three_state_sweep) && listed_states(scan, placement, options) != States::graded)
+             ? Method::sweep
+             : Method::cast;
 }
 
 void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, const std::uint8_t* only) {
   HeatmapOptions& options = heatmap.options;
   const Placement placement(map_, scan, options);
-  // Finding the free cells is dear, so the choice of method shares these tiles, and so do poses.
-  const std::vector<Tile>* tiles =
-      options.free_only ? &list_tiles(scan, placement, options, samples_in(heatmap, map_.bounds()), only)
-                        : nullptr;
-  options.method = tiles != nullptr && forced_method(options, placement) == Method::automatic
-                       ? faster_method(scan, placement, options, *tiles)
-                       : choose_method(scan, heatmap);
+  // Finding the free cells and the map's states is dear, so the choice of method shares these tiles.
+  options.method = forced_method(options, placement);
+  const std::vector<Tile>* tiles = nullptr;
+  if (options.method == Method::automatic) {
+    tiles = &list_tiles(scan, placement, options, varying_samples(scan, placement, heatmap), only);
+    options.method = faster_method(scan, placement, options, *tiles);
+  }
   const bool only_poses = options.overlap != Overlap::sum || placement.too_far ||
                           (options.method == Method::cast && placement.on_a_face);
   const Box all = all_samples(heatmap);
-  const Box varying = only_poses ? all : varying_samples(scan, placement, heatmap);
-  if (tiles == nullptr) tiles = &list_tiles(scan, placement, options, varying, only);
+  const Box varying = only_poses && !options.free_only ? all : varying_samples(scan, placement, heatmap);
+  if (tiles == nullptr || (options.method == Method::cast && !options.free_only))
+    tiles = &list_tiles(scan, placement, options, varying, only);
   double scans = 1;
   for (const Tile& tile : *tiles) scans += double(tile.count);
   dispatch_.begin(scans * double(scan.beams()));
@@ -127,16 +142,13 @@ bool HeatmapMaker::compute_by_kernel(const Scan& scan, const Placement& placemen
                                      CostModel& model, Heatmap& heatmap) {
   const Box all = all_samples(heatmap);
   HeatmapJob job = placement.job(scan, heatmap.options, tile.cells);
-  job.states = states_;
+  job.states = listed_states(scan, placement, heatmap.options);
   job.wanted = tile.wanted;
   job.wanted_count = tile.count;
   job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
   job.row_stride = all.width;
   job.slice_stride = job.row_stride * all.height;
-  if (job.method == Method::cast) {
-    const Costs costs = model.of(job, tile);
-    if (costs.cast > 1.2 * costs.poses + 2e6) return false;
-  }
+  if (job.method == Method::cast && model.of(job, tile).prefers_poses()) return false;
   dispatch_.backend().heatmap(job);
   if (tile.wanted != nullptr)
     for_values(tile, heatmap, [](float& value, bool wanted) { value = wanted ? value : 0; });

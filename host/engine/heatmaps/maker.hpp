@@ -27,12 +27,12 @@ class HeatmapMaker {
 
  private:
   States states_for(const HeatmapJob& job) const;
-  /// It sets `states_` too.
   const std::vector<Tile>& list_tiles(const Scan& scan, const Placement& placement,
                                       const HeatmapOptions& options, const Box& samples,
                                       const std::uint8_t* only = nullptr);
   Method faster_method(const Scan& scan, const Placement& placement, const HeatmapOptions& options,
-                       const std::vector<Tile>& tiles) const;
+                       const std::vector<Tile>& tiles);
+  States listed_states(const Scan& scan, const Placement& placement, const HeatmapOptions& options);
   /// Returns false, having done nothing, if the tile is quicker to score as poses.
   bool compute_by_kernel(const Scan& scan, const Placement& placement, const Tile& tile, CostModel& model,
                          Heatmap& heatmap);
@@ -47,7 +47,8 @@ class HeatmapMaker {
   PoseScorer& poses_;
   Padding padding_;
   Tiles tiles_;
-  States states_ = States::graded;  ///< of all that the tiles' beams reach
+  Box listed_;                      ///< the samples that list_tiles was last given
+  std::optional<States> states_;    ///< around those, once that has mattered
   std::vector<std::size_t> queue_;  ///< samples that wait to be scored as poses
   std::vector<Pose> queued_poses_;
   std::vector<double> scores_;
