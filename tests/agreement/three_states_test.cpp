@@ -7,7 +7,7 @@ namespace {
 /// Thin walls, thick ones, open frontiers and specks, in a hall or in clutter.
 Grid three_state_grid(Random& random, int width, int height, int graded_cells = 0) {
   Levels levels = random.levels();
-  levels.unknown = random.one_of({0.5, 0.5, 0.5, 0.2, 0.03, 0.9});
+  levels.unknown = random.one_of({0.5, 0.5, 0.5, 0.2, 0.03, 0.9, 0.001, 0.9999});
   Grid grid({width, height, 0.1}, std::vector<float>(std::size_t(width) * height, 0), levels);
   for (int patches = 1 + width * height / random.one_of({40, 300, 2000}); patches > 0; --patches) {
     const int x = random.integer(0, width - 1);
@@ -71,6 +71,17 @@ TEST_P(Agreement, SweepOfThreeStatesButForAFewCells) {
     const Grid grid = three_state_grid(random, 90, 70, 2);
     const Sensor sensor = long_sensor(random, grid);
     check_heatmap(grid, sensor, model, any_sweep(random, grid));
+  });
+}
+
+// So many beams take several passes, and their roundings must not add up, nor what is taken off endless
+// beams.
+TEST_P(Agreement, SweepOfThreeStatesWithManyBeams) {
+  if (GetParam().options.backend != Backend::cpu) GTEST_SKIP() << "too slow to emulate";
+  for_models(1, [](Random& random, Model model) {
+    model.delta_occ = random.one_of({1.5, 30.0});
+    const Grid grid = three_state_grid(random, 70, 60);
+    check_heatmap(grid, {3000, 2 * kPi, 1.7}, model, {Method::sweep, 0.1, Overlap::sum, Box{30, 25, 3, 3}});
   });
 }
 
