@@ -42,7 +42,7 @@ class CudaBackend final : public MapBackend {
         asked_(options.route),
         session_(options, workers),
         map_(map),
-        tables_(options.model, map.map()),
+        tables_(options.model, map),
         resident_(map_, tables_.gains.view()),
         sums_(session_, map_, tables_.series),
         once_(session_, resident_, tables_),
@@ -52,6 +52,11 @@ class CudaBackend final : public MapBackend {
   }
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
+    if (map_.weights().are_set()) {
+      const Call call(device_, session_);
+      return resident() != nullptr && once_.can_sum(scan) ? once_.sum(scan, frames, count, mi)
+                                                          : host().score(scan, frames, count, mi);
+    }
     if (too_slow(scan)) return host().score(scan, frames, count, mi);
     sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.download(mi + first); });
   }
@@ -59,6 +64,7 @@ class CudaBackend final : public MapBackend {
   double score_one(const Scan& scan, const Frame& frame) override { return cpu().score_one(scan, frame); }
 
   std::vector<Ranked> best(const Scan& scan, const Frame* frames, std::size_t count, std::size_t k) override {
+    if (map_.weights().are_set()) return MapBackend::best(scan, frames, count, k);
     if (too_slow(scan)) return host().best(scan, frames, count, k);
     std::vector<Ranked> ranking;
     sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.append_best(k, first, ranking); });
@@ -67,11 +73,12 @@ class CudaBackend final : public MapBackend {
   }
 
   void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
-                  double* mi) override {
+                  Taken taken, double* mi) override {
     const Call call(device_, session_);
     // Runs do not say which cells they are, so this needs the map on the device.
-    if (resident() == nullptr || !once_.can_compute(scan, frames, starts, groups))
-      return host().score_once(scan, frames, starts, groups, mi);
+    if (resident() == nullptr || !once_.can_compute(scan, frames, starts, groups) ||
+        !once_.set_taken(scan, taken, taken.count > 0 ? cpu() : *this))
+      return host().score_once(scan, frames, starts, groups, taken, mi);
     once_.compute(scan, frames, starts, groups, mi);
   }
 
@@ -83,7 +90,8 @@ class CudaBackend final : public MapBackend {
   void heatmap(const HeatmapJob& job) override {
     const Call call(device_, session_);
     ResidentMap* map = resident();
-    if ((map == nullptr && resident_.dimensions() == 3) || !heatmaps_.can_compute(job))
+    if ((map == nullptr && (resident_.dimensions() == 3 || map_.weights().are_set())) ||
+        !heatmaps_.can_compute(job))
       return host().heatmap(job);
     heatmaps_.compute(job, map);
   }
@@ -97,6 +105,8 @@ class CudaBackend final : public MapBackend {
   double guess_seconds(Work work) const override {
     const int dimensions = resident_.dimensions();
     const bool is_resident = asked_ != Route::runs && resident_.bytes() <= session_.map_bytes();
+    if (!is_resident && map_.weights().are_set()) return HUGE_VAL;
+    if (work == Work::poses && map_.weights().are_set()) work = Work::once;
     // Tracing runs takes the host longer than scoring its beams outright, unless the noise is wide.
     if (!is_resident && work == Work::poses)
       return 2.5 * guess_core_seconds(work, dimensions, 3) / session_.workers().count();

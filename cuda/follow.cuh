@@ -51,7 +51,8 @@ template <int kReach, class Walk>
 FSMI_DEVICE float follow(Walk& walk, float noise_row, const BeamRules& rules, const Gains& gains,
                          scalar::Workspace<float> space) {
   using Cell = typename Walk::Cell;
-  constexpr int kGainsAtOnce = kReach == 3 || kReach == 5 ? kCellsAtOnce : 1;  // as the registers allow
+  constexpr int kGainsAtOnce =
+      (kReach == 3 || kReach == 5) && sizeof(Cell) <= 4 ? kCellsAtOnce : 1;  // as the registers allow
   const auto g = scalar::load_noise<float, kReach>(rules.noise, noise_row, space);
   scalar::Beam<float, kReach> beam(g, space);
   Cell cells[kCellsAtOnce];

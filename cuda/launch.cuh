@@ -95,6 +95,13 @@ void start(Kernel<Job> kernel, Job job, Slice slice) {
   start_for_reach<std::decay_t<decltype(job)>>(kernel<3>, kernel<5>, kernel<kWidestFixedReach>, \
                                                kernel<scalar::kAnyReach>, job, slice)
 
+/// The same for a heat map's kernel, whose second parameter says whether there are weights.
+#define FSMI_START_HEATMAP(kernel, job, slice)                                                              \
+  ((job).pass.weights == nullptr ? FSMI_START_FOR_REACH(kernel, job, slice)                                 \
+                                 : start_for_reach<std::decay_t<decltype(job)>>(                            \
+                                       kernel<kWeightedReach, true>, kernel<kWeightedReach, true>, nullptr, \
+                                       kernel<scalar::kAnyReach, true>, job, slice))
+
 template <class Job>
 void start_for_reach(Kernel<Job> three, Kernel<Job> five, Kernel<Job> widest, Kernel<Job> any, const Job& job,
                      const Slice& slice) {

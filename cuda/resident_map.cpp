@@ -24,9 +24,24 @@ void upload_box(T* device, const T* host, const Box& all, const Box& box, Stream
 }  // namespace
 
 std::size_t ResidentMap::bytes() const {
-  if (host_.map().dimensions() == 2) return 8 * host_.grid_view_without_skips().size();
+  const std::size_t weights =
+      host_.weights().are_set() ? host_.weights().numbers()->size() * sizeof(float) : 0;
+  if (host_.map().dimensions() == 2) return weights + 8 * host_.grid_view_without_skips().size();
   const TreeView tree = host_.tree_view();
-  return node_capacity(tree) * sizeof(Entry) + (sizeof(Entry) + 8) * tree.block_count;
+  return weights + node_capacity(tree) * sizeof(Entry) + (sizeof(Entry) + 8) * tree.block_count;
+}
+
+BoxValues ResidentMap::weights(Stream& stream) {
+  const Weights::Numbers& numbers = host_.weights().numbers();
+  if (!numbers) return {};
+  if (numbers != sent_weights_) {
+    sent_weights_ = nullptr;
+    weights_.assign_copy(*numbers, stream);
+    sent_weights_ = numbers;
+  }
+  BoxValues view = host_.weights().view();
+  view.values = weights_.data();
+  return view;
 }
 
 void ResidentMap::updated(const Box& changed) {
@@ -36,6 +51,8 @@ void ResidentMap::updated(const Box& changed) {
 }
 
 void ResidentMap::release() {
+  sent_weights_ = nullptr;
+  weights_.release();
   tree_bounds_.reset();
   blocks_.release();
   nodes_.release();

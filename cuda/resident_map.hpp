@@ -25,6 +25,9 @@ class ResidentMap {
   /// `most_bytes`.
   std::optional<VoxelView> voxels(int longest_beam, std::size_t most_bytes, Stream& stream);
 
+  /// The host's view, with its numbers on the device.
+  BoxValues weights(Stream& stream);
+
   /// Calls use(view) with the device's view of the map.
   template <class Use>
   void with_view(Stream& stream, Use use) {
@@ -44,7 +47,8 @@ class ResidentMap {
   PreparedMap& host_;
   GainView gains_;
   Box stale_cells_, stale_skips_, stale_voxels_;
-  DeviceArray<float> occupancy_;
+  DeviceArray<float> occupancy_, weights_;
+  Weights::Numbers sent_weights_;
   DeviceArray<SkipDistance> skips_;
   bool skips_sent_ = false;
   std::optional<Box> tree_bounds_;  ///< of the copy; a tree is laid out anew when they grow

@@ -20,7 +20,7 @@ MAY_INCLUDE: dict[str, set[str]] = {
     "host/engine": FAST_PATHS | {"reference", "cpu", "cuda", "queries"},
     "host/reach": {"model", "map", "raycast", "queries"},
     "host/explore": FAST_PATHS | {"queries", "reach"},
-    "host/picture": {"model", "map", "reach"},
+    "host/picture": {"model", "map", "backend", "reach"},
     "host/io": {"model", "map"},
     "host/cli": set(),
     "host/python": {"ros"},

@@ -19,11 +19,11 @@ FSMI_KERNEL fill_kernel(const Fill job, const Slice slice) {
   reinterpret_cast<Floats*>(job.cells)[slice.first + thread_in_slice()] = filled;
 }
 
-/// Calls visit(occupancy) for so many cells along y.
-template <class Visit>
-FSMI_DEVICE void read_column(const GridView& grid, CellIndex at, int count, const Visit& visit) {
+/// Calls visit(value) for so many cells along y.
+template <class View, class Visit>
+FSMI_DEVICE void read_column(const View& view, CellIndex at, int count, const Visit& visit) {
   FSMI_NO_UNROLL
-  for (const int end = at.y + count; at.y < end; ++at.y) visit(grid.at(at.x, at.y));
+  for (const int end = at.y + count; at.y < end; ++at.y) visit(view.at(at.x, at.y, at.z));
 }
 
 template <class Visit>
@@ -84,18 +84,39 @@ FSMI_KERNEL collect_sums_kernel(const CollectSums job, const Slice slice) {
   }
 }
 
+/// The part of a Walk whose cells are the bits of their weights, above those of their occupancies.
+struct WeightedCells {
+  using Cell = unsigned long long;
+
+  FSMI_DEVICE static Cell free() { return 0; }
+
+  template <int kCount>
+  FSMI_DEVICE static void add_gains(const Cell* cells, const Gains& gains, CellOf<float> (&out)[kCount]) {
+    FSMI_UNROLL
+    for (int i = 0; i < kCount; ++i)
+      out[i] = scalar::weighted(cell_of(gains, bit_cast<float>(unsigned(cells[i]))),
+                                bit_cast<float>(unsigned(cells[i] >> 32)));
+  }
+};
+
 /// A Walk for follow(), along offsets that all samples share. It leaves the source through the border.
-class OffsetWalk : public FloatCells {
+template <bool kHasWeights>
+class OffsetWalk : public std::conditional_t<kHasWeights, WeightedCells, FloatCells> {
  public:
-  FSMI_DEVICE OffsetWalk(const float* start, const unsigned* offsets, int cells, float outside)
-      : start_(reinterpret_cast<const char*>(start)),
+  using Cell = std::conditional_t<kHasWeights, WeightedCells::Cell, FloatCells::Cell>;
+
+  FSMI_DEVICE OffsetWalk(const HeatmapPass& pass, int start, const unsigned* offsets, int cells)
+      : start_(reinterpret_cast<const char*>(pass.source + start)),
+        to_weights_(kHasWeights ? reinterpret_cast<std::uintptr_t>(pass.weights) -
+                                      reinterpret_cast<std::uintptr_t>(pass.source)
+                                : 0),
         offsets_(offsets),
         left_(cells),
-        outside_(bit_cast<Cell>(outside)) {}
+        outside_(bit_cast<unsigned>(pass.outside)) {}
 
   FSMI_DEVICE int left() const { return left_; }
   FSMI_DEVICE void stop() { left_ = 0; }
-  FSMI_DEVICE void skip_free() { skip(equal_ahead(free(), left_)); }
+  FSMI_DEVICE void skip_free() { skip(equal_ahead(this->free(), left_)); }
 
   FSMI_DEVICE int equal_ahead(Cell cell, int most) const {
     if (has_left_) return cell == outside_ ? most : 0;
@@ -119,12 +140,12 @@ class OffsetWalk : public FloatCells {
   FSMI_DEVICE void read(Cell (&cells)[kCount]) {
     load(offsets_, cells);
     left_ -= kCount;
-    if (cells[kCount - 1] != bit_cast<Cell>(kBeyondSource) && !has_left_) {
+    if (cells[kCount - 1] != bit_cast<unsigned>(kBeyondSource) && !has_left_) {
       offsets_ += kCount;
       return;
     }
     FSMI_UNROLL
-    for (Cell& cell : cells) cell = has_left_ || cell == bit_cast<Cell>(kBeyondSource) ? outside_ : cell;
+    for (Cell& cell : cells) cell = has_left_ || cell == bit_cast<unsigned>(kBeyondSource) ? outside_ : cell;
     has_left_ = true;
   }
 
@@ -138,18 +159,24 @@ class OffsetWalk : public FloatCells {
     };
     const Offsets offsets = *reinterpret_cast<const Offsets*>(first);
     FSMI_UNROLL
-    for (int i = 0; i < kCount; ++i)
-      cells[i] = bit_cast<Cell>(__ldg(reinterpret_cast<const float*>(start_ + offsets.bytes[i])));
+    for (int i = 0; i < kCount; ++i) {
+      const char* at = start_ + offsets.bytes[i];
+      cells[i] = bit_cast<unsigned>(__ldg(reinterpret_cast<const float*>(at)));
+      if (kHasWeights && cells[i] != 0)
+        cells[i] |= Cell(
+            std::uint64_t{bit_cast<unsigned>(__ldg(reinterpret_cast<const float*>(at + to_weights_)))} << 32);
+    }
   }
 
   const char* start_;
+  std::ptrdiff_t to_weights_;  ///< in bytes
   const unsigned* offsets_;
   int left_;
   Cell outside_;
   bool has_left_ = false;
 };
 
-template <int kReach>
+template <int kReach, bool kHasWeights = false>
 FSMI_KERNEL cast_heatmap_kernel(const CastHeatmap job, const Slice slice) {
   const int thread = thread_in_slice();
   const unsigned item = unsigned(slice.first) + thread;
@@ -163,8 +190,8 @@ FSMI_KERNEL cast_heatmap_kernel(const CastHeatmap job, const Slice slice) {
   const int first = int(item / places) * kBeamsOfCastThread;
   for (int i = first; i < lesser(first + kBeamsOfCastThread, pass.beam_count); ++i) {
     const SharedBeam& beam = pass.beams[i];
-    OffsetWalk walk(pass.source + (index + beam.least_offset), job.offsets + beam.first_offset,
-                    is_wanted ? beam.cells : 0, pass.outside);
+    OffsetWalk<kHasWeights> walk(pass, index + beam.least_offset, job.offsets + beam.first_offset,
+                                 is_wanted ? beam.cells : 0);
     const float value =
         follow<kReach>(walk, beam.noise_row, job.rules, pass.gains, workspace_of(slice, thread));
     if (is_wanted) atomicAdd(pass.sums + (beam.output.first_sum + index), in_units(beam.output, value));
@@ -183,10 +210,14 @@ void launch(const CopyCells<TreeView>& job, const Slice& slice) {
   start(copy_cells_kernel<TreeView>, job, slice);
 }
 
+void launch(const CopyCells<BoxValues>& job, const Slice& slice) {
+  start(copy_cells_kernel<BoxValues>, job, slice);
+}
+
 void launch(const CollectSums& job, const Slice& slice) { start(collect_sums_kernel, job, slice); }
 
 void launch(const CastHeatmap& job, const Slice& slice) {
-  FSMI_START_FOR_REACH(cast_heatmap_kernel, job, slice);
+  FSMI_START_HEATMAP(cast_heatmap_kernel, job, slice);
 }
 
 }  // namespace cuda

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cuda/kernels.hpp"
+#include "map/box_values.hpp"
 #include "map/grid_view.hpp"
 #include "map/tree_view.hpp"
 #include "raycast/sweep_lines.hpp"
@@ -74,6 +75,7 @@ struct CopyCells {
 };
 void launch(const CopyCells<GridView>& job, const Slice& slice);
 void launch(const CopyCells<TreeView>& job, const Slice& slice);
+void launch(const CopyCells<BoxValues>& job, const Slice& slice);
 
 struct BeamOutput {
   unsigned first_sum;  ///< of its heat map
@@ -103,6 +105,7 @@ struct SharedBeam {
 struct HeatmapPass {
   Layout layout;
   const float* source;
+  const float* weights;  ///< laid out likewise, or null
   float outside;
   unsigned* sums;
   const SharedBeam* beams;

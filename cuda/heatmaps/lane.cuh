@@ -94,7 +94,7 @@ class Lane {
   /// A start is always in the source.
   FSMI_DEVICE float previous_start() {
     cursor_.template move<-1>();
-    return here();
+    return here(job_.pass.source);
   }
 
   FSMI_DEVICE int free_cells(int first, int end) {
@@ -104,11 +104,15 @@ class Lane {
     for (const int last = lesser(end, end_) - kAtOnce; k <= last; k += kAtOnce) {
       unsigned any = 0;
       FSMI_UNROLL
-      for (int i = 0; i < kAtOnce; ++i, cursor_.template move<1>()) any |= bit_cast<unsigned>(here());
+      for (int i = 0; i < kAtOnce; ++i, cursor_.template move<1>())
+        any |= bit_cast<unsigned>(here(job_.pass.source));
       if (any != 0) break;
     }
     return k - first;
   }
+
+  /// That of the cell which was read last, and which is at k.
+  FSMI_DEVICE float weight(int k) const { return k < end_ ? here(job_.pass.weights) : 0; }
 
   FSMI_DEVICE unsigned offset() const { return cursor_.offset(); }
   FSMI_DEVICE unsigned in_units(float value) const { return cuda::in_units(output_, value); }
@@ -127,10 +131,10 @@ class Lane {
   }
 
  private:
-  FSMI_DEVICE float here() const {
-    return __ldg(reinterpret_cast<const float*>(reinterpret_cast<const char*>(job_.pass.source) + offset()));
+  FSMI_DEVICE float here(const float* cells) const {
+    return __ldg(reinterpret_cast<const float*>(reinterpret_cast<const char*>(cells) + offset()));
   }
-  FSMI_DEVICE float occupancy(int k) const { return k < end_ ? here() : job_.pass.outside; }
+  FSMI_DEVICE float occupancy(int k) const { return k < end_ ? here(job_.pass.source) : job_.pass.outside; }
 
   const SweepStrips<kDimensions>& job_;
   unsigned strip_;

@@ -48,7 +48,7 @@ SweepThreeStates<kDimensions> for_three_states(const SweepStrips<kDimensions>& s
 // The answer holds for a tile of this size wherever it lies.
 bool HeatmapPasses::fits(const HeatmapJob& job, const Box& samples) const {
   const Box reached = grown(cells_of(job.window, job.stride, samples), job.reach);
-  const Box all = job.source_of(job.window, map_.map().bounds());
+  const Box all = job.source_of(job.window, map_.extent());
   const Box source{0,
                    0,
                    std::min(reached.width, all.width),
@@ -56,7 +56,13 @@ bool HeatmapPasses::fits(const HeatmapJob& job, const Box& samples) const {
                    0,
                    std::min(reached.depth, all.depth)};
   const std::size_t size = layout_of(source, job.method, 1, map_.map().dimensions()).size;
-  return size > 0 && std::max(size, samples.size() * job.planes) * sizeof(float) <= bytes_for_each();
+  return size > 0 &&
+         std::max(map_.weights().are_set() ? 2 * size : size, samples.size() * job.planes) * sizeof(float) <=
+             bytes_for_each();
+}
+
+int HeatmapPasses::taps_of(const Cost& cost) const {
+  return map_.weights().are_set() && !cost.workspace ? kWeightedReach : taps_for(cost.reach, !cost.workspace);
 }
 
 Cost HeatmapPasses::cost_of(const HeatmapJob& job) const {
@@ -65,7 +71,8 @@ Cost HeatmapPasses::cost_of(const HeatmapJob& job) const {
   // A sweep's thread makes two passes, or one for each start if the beams are too short for a cut.
   Cost cost = Cost::of_beams(rules, job.scan.longest_beam, casts ? kBeamsOfCastThread : 2);
   cost.whole_warps = true;
-  const int taps = taps_for(rules.noise.reach, !cost.workspace);
+  cost.workspace |= map_.weights().are_set() && cost.reach > kWeightedReach;
+  const int taps = taps_of(cost);
   if (!casts && job.scan.shortest_beam < 4 * taps) cost.cells += 8.0 * taps * taps;
   return cost;
 }
@@ -87,8 +94,7 @@ void HeatmapPasses::compute(const HeatmapJob& job, ResidentMap* resident) {
                               unsigned(box.width),
                               unsigned(box.height),
                               unsigned(box.size())};
-        compute_tile({job, box, window, job.source_of(window, map_.map().bounds()), samples, rules},
-                     resident);
+        compute_tile({job, box, window, job.source_of(window, map_.extent()), samples, rules}, resident);
       });
 }
 
@@ -106,6 +112,7 @@ void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
     const float unit = plan_pass(tile, first);
     const HeatmapPass pass{tile.layout,
                            source_.data(),
+                           map_.weights().are_set() ? weights_.data() : nullptr,
                            map_.outside(),
                            sums_.data(),
                            device_beams_.assign_copy(pass_beams_, stream),
@@ -136,13 +143,17 @@ void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {
   Stream& stream = session_.stream();
   const Layout& layout = tile.layout =
       layout_of(tile.source, tile.job.method, mirror, map_.map().dimensions());
-  const float filled = tile.job.method == Method::cast ? kBeyondSource : map_.outside();
   const std::size_t fills = divide_up<std::size_t>(layout.size, Fill::kFloats);
-  session_.run_all(Fill{source_.reserve(fills * Fill::kFloats), filled}, fills, {0.2 * Fill::kFloats});
-  const auto copy = [&](const auto& view, const CellIndex& corner) {
-    session_.run_all(CopyCells<std::decay_t<decltype(view)>>{view, corner, layout, source_.data(), filled},
+  const auto copy_to = [&](DeviceArray<float>& cells, float filled, const auto& view,
+                           const CellIndex& corner) {
+    session_.run_all(Fill{cells.reserve(fills * Fill::kFloats), filled}, fills, {0.2 * Fill::kFloats});
+    session_.run_all(CopyCells<std::decay_t<decltype(view)>>{view, corner, layout, cells.data(), filled},
                      Column::count_in(tile.source), {Column::kMostSamples});
   };
+  const auto copy = [&](const auto& view, const CellIndex& corner) {
+    copy_to(source_, tile.job.method == Method::cast ? kBeyondSource : map_.outside(), view, corner);
+  };
+  if (resident != nullptr && map_.weights().are_set()) copy_to(weights_, 0, resident->weights(stream), {});
   if (resident != nullptr) {
     resident->with_cells(stream, [&](const auto& view) { copy(view, {}); });
   } else {
@@ -221,7 +232,7 @@ void HeatmapPasses::cast(const Tile& tile, const HeatmapPass& pass) {
 
 void HeatmapPasses::sweep(const Tile& tile, const HeatmapPass& pass) {
   const Cost cost = cost_of(tile.job);
-  const int taps = taps_for(tile.rules.noise.reach, !cost.workspace);
+  const int taps = taps_of(cost);
   constexpr std::size_t kFarBytes = 2 * sizeof(float);
   const int fitting = int(std::clamp<std::size_t>(bytes_for_each() / kFarBytes / kWarp, 1, kLongestBlock));
   const int longest_block = std::min(fitting, sweep_block_length(tile.job.scan.longest_beam, taps));

@@ -32,6 +32,7 @@ class HeatmapPasses {
   std::size_t bytes_for_each() const { return session_.scratch_bytes() / 4; }
   bool fits(const HeatmapJob& job, const Box& samples) const;
   Cost cost_of(const HeatmapJob& job) const;
+  int taps_of(const Cost& cost) const;
 
   void compute_tile(Tile tile, ResidentMap* resident);
   void lay_out(Tile& tile, int mirror, ResidentMap* resident);
@@ -58,7 +59,7 @@ class HeatmapPasses {
   DeviceArray<int> planes_;
   DeviceArray<unsigned> offsets_, device_wanted_, sums_, taken_;
   DeviceArray<Strip> strips_;
-  DeviceArray<float> source_, out_;
+  DeviceArray<float> source_, weights_, out_;
 };
 
 }  // namespace fsmi::detail::cuda

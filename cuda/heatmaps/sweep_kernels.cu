@@ -46,7 +46,7 @@ FSMI_KERNEL plan_sweep_kernel(const PlanSweep job, const Slice slice) {
 }
 
 /// One lane of a strip, as a Sweep sees it.
-template <int kDimensions>
+template <int kDimensions, bool kHasWeights>
 class DeviceLine : public Lane<kDimensions> {
  public:
   static constexpr bool kEndsTogether = false;
@@ -58,9 +58,9 @@ class DeviceLine : public Lane<kDimensions> {
   FSMI_DEVICE void reach(int /*k*/) const {}
   FSMI_DEVICE bool wants(int /*k*/) const { return true; }
 
-  FSMI_DEVICE CellOf<float> previous_cell(int k) { return cell_of(gains_, this->previous(k)); }
-  FSMI_DEVICE CellOf<float> next_cell(int k) { return cell_of(gains_, this->next(k)); }
-  FSMI_DEVICE CellOf<float> start_cell(int /*k*/) { return cell_of(gains_, this->previous_start()); }
+  FSMI_DEVICE CellOf<float> previous_cell(int k) { return cell_at(k, this->previous(k)); }
+  FSMI_DEVICE CellOf<float> next_cell(int k) { return cell_at(k, this->next(k)); }
+  FSMI_DEVICE CellOf<float> start_cell(int k) { return cell_at(k, this->previous_start()); }
   FSMI_DEVICE void emit(int /*k*/, float value) const { this->add(this->offset(), this->in_units(value)); }
 
   // Parts come back in the opposite order, so they are a stack.
@@ -75,16 +75,21 @@ class DeviceLine : public Lane<kDimensions> {
   }
 
  private:
+  FSMI_DEVICE CellOf<float> cell_at(int k, float occupancy) const {
+    const CellOf<float> cell = cell_of(gains_, occupancy);
+    return kHasWeights ? scalar::weighted(cell, this->weight(k)) : cell;
+  }
+
   const Gains& gains_;
   FarPart* top_;
   int first_kept_ = INT32_MAX, last_kept_ = 0;
 };
 
-template <int kReach, int kDimensions>
+template <int kReach, bool kHasWeights = false, int kDimensions>
 FSMI_KERNEL sweep_kernel(const SweepStrips<kDimensions> job, const Slice slice) {
   for_each_strip(job, slice, [&](unsigned taken, const Strip& strip) {
     const SharedBeam& beam = job.pass.beams[strip.beam];
-    DeviceLine<kDimensions> line(job, taken);
+    DeviceLine<kDimensions, kHasWeights> line(job, taken);
     const scalar::Sweep<float, kReach> sweep(job.rules, beam.noise_row, beam.cells,
                                              workspace_of(slice, thread_in_slice()));
     sweep.run(line, strip.first, strip.last);
@@ -97,9 +102,9 @@ int sweep_block_length(int cells, int reach) { return scalar::Sweep<float, 1>::b
 
 void launch(const PlanSweep& job, const Slice& slice) { start(plan_sweep_kernel, job, slice); }
 
-void launch(const SweepStrips<2>& job, const Slice& slice) { FSMI_START_FOR_REACH(sweep_kernel, job, slice); }
+void launch(const SweepStrips<2>& job, const Slice& slice) { FSMI_START_HEATMAP(sweep_kernel, job, slice); }
 
-void launch(const SweepStrips<3>& job, const Slice& slice) { FSMI_START_FOR_REACH(sweep_kernel, job, slice); }
+void launch(const SweepStrips<3>& job, const Slice& slice) { FSMI_START_HEATMAP(sweep_kernel, job, slice); }
 
 }  // namespace cuda
 }  // namespace detail

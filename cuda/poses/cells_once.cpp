@@ -30,6 +30,52 @@ bool CellsOnce::can_compute(const Scan& scan, const Frame* frames, const std::si
   return !session_.too_slow(cost_of(scan));
 }
 
+bool CellsOnce::set_taken(const Scan& scan, Taken taken, MapBackend& host) {
+  taken_ = {};
+  std::vector<CellShare> shares;
+  Box box;
+  for (std::size_t i = 0; i < taken.count; ++i) host.shares(scan, taken.frames[i], shares);
+  for (const CellShare& share : shares) box = hull(box, box_of(share.cell));
+  if (shares.empty()) return true;
+  if (cells_in(box) * sizeof(float) > double(session_.scratch_bytes())) return false;
+  std::vector<float> largest(box.size());
+  for (const auto& [cell, share] : shares) {
+    float& kept = largest[offset_in(box, cell)];
+    kept = std::max(kept, float(share));
+  }
+  taken_ = dense_values(taken_shares_.assign_copy(largest, session_.stream()), box);
+  return true;
+}
+
+void CellsOnce::sum(const Scan& scan, const Frame* frames, std::size_t count, double* mi) {
+  Stream& stream = session_.stream();
+  const BeamRules rules = tables_.rules(scan.beams());
+  const float scale = Session::scale_for(rules, double(scan.beams()));
+  taken_ = {};
+  for (std::size_t first = 0; first < count; first += session_.most_frames()) {
+    const ScanJob job{scan, frames + first, std::min(session_.most_frames(), count - first), rules};
+    host_groups_.clear();
+    for (std::size_t i = 0; i < job.count; ++i) {
+      const CellIndex cell = job.frames[i].cell();
+      host_groups_.push_back({0, 0, 0, {cell.x, cell.y, cell.z}, int(i)});
+    }
+    const Beams beams = begin_batch(job, job.count);
+    raise_shares(job, beams, {nullptr, 0, 1, 0, sums_.data() + job.count, 0},
+                 {sums_.data(), beams.beams, scale});
+    stream.download(host_sums_.data(), sums_.data(), job.count);
+    for (std::size_t i = 0; i < job.count; ++i) mi[first + i] = double(host_sums_[i]) / scale;
+    session_.workers().advance(job.beams());
+  }
+}
+
+Beams CellsOnce::begin_batch(const ScanJob& job, std::size_t groups) {
+  Stream& stream = session_.stream();
+  host_sums_.resize(groups + 1);
+  stream.clear(sums_.reserve(host_sums_.size()), host_sums_.size());
+  groups_.assign(host_groups_.data(), host_groups_.size(), stream);
+  return beams_.upload(job, stream);
+}
+
 void CellsOnce::compute(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
                         double* mi) {
   std::size_t most_beams = 1;
@@ -73,10 +119,7 @@ bool CellsOnce::compute_batch(const ScanJob& job, std::size_t groups, float scal
   const double parts = std::ceil(slots_for(job.beams()) / double(most_slots()));
   const auto size = unsigned(slots_for(job.beams()) / parts) / 4 * 4;
   slots_.reserve(size);
-  host_sums_.resize(groups + 1);
-  stream.clear(sums_.reserve(host_sums_.size()), host_sums_.size());
-  const Beams beams = beams_.upload(job, stream);
-  groups_.assign(host_groups_.data(), host_groups_.size(), stream);
+  const Beams beams = begin_batch(job, groups);
   for (ShareTable table{slots_.data(), size, unsigned(parts), 0, sums_.data() + groups, 0};
        table.part < table.parts; ++table.part) {
     table.most_filled += size / 4 * 3;
@@ -99,6 +142,7 @@ void CellsOnce::raise_shares(const ScanJob& job, const Beams& beams, const Share
   const Cost cost = cost_of(job.scan);
   const std::size_t most =
       session_.most_threads(cost, job.scan.longest_beam * (sizeof(CellKey) + 2 * sizeof(float)));
+  const BoxValues weights = map_.weights(session_.stream());
   map_.with_view(session_.stream(), [&](const auto& view) {
     session_.in_slices(job.beams(), most, cost.work(), [&](std::size_t first, std::size_t count) {
       const Slice slice = Session::slice(session_.queue(), first, count, cost);
@@ -107,8 +151,10 @@ void CellsOnce::raise_shares(const ScanJob& job, const Beams& beams, const Share
       auto* floats = reinterpret_cast<float*>(places + cells);
       const TracedCells traced{floats, floats + cells, places, traced_.reserve(count)};
       session_.run(TraceCells<std::decay_t<decltype(view)>>{view, beams, rules, traced}, slice);
-      session_.run(RaiseShares{traced, rules, {tables_.series, rules.gains}, groups_.data(), table, totals},
-                   slice);
+      session_.run(
+          RaiseShares{
+              traced, rules, {tables_.series, rules.gains}, groups_.data(), weights, taken_, table, totals},
+          slice);
     });
   });
 }

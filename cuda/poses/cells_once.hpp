@@ -15,9 +15,15 @@ class CellsOnce {
   /// False if one beam would take too long, or a group spans more cells than have keys.
   bool can_compute(const Scan& scan, const Frame* frames, const std::size_t* starts,
                    std::size_t groups) const;
+  /// Copies the largest shares of the taken scans to the device, unless they span too many cells.
+  bool set_taken(const Scan& scan, Taken taken, MapBackend& host);
   /// As MapBackend::score_once.
   void compute(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
                double* mi);
+
+  /// As MapBackend::score. Only these kernels know which cell a beam is in, and so can weigh it.
+  bool can_sum(const Scan& scan) const { return !session_.too_slow(cost_of(scan)); }
+  void sum(const Scan& scan, const Frame* frames, std::size_t count, double* mi);
 
  private:
   Cost cost_of(const Scan& scan) const;
@@ -25,6 +31,8 @@ class CellsOnce {
   /// Takes the first groups that fit one table, and returns how many.
   std::size_t plan_batch(const Scan& scan, const Frame* frames, const std::size_t* starts,
                          std::size_t groups);
+  /// Clears the sums, and uploads the frames with `host_groups_`.
+  Beams begin_batch(const ScanJob& job, std::size_t groups);
   /// Returns false if the table was too small.
   bool compute_batch(const ScanJob& job, std::size_t groups, float scale, double* mi);
   void raise_shares(const ScanJob& job, const Beams& beams, const ShareTable& table,
@@ -42,6 +50,8 @@ class CellsOnce {
   std::vector<GroupOfFrame> host_groups_;
   std::vector<FixedSum> host_sums_;
   DeviceArray<GroupOfFrame> groups_;
+  BoxValues taken_;
+  DeviceArray<float> taken_shares_;
   DeviceArray<TracedBeam> traced_;
   DeviceArray<unsigned long long> slots_;
   DeviceArray<FixedSum> sums_;  ///< of each group, and then ShareTable::filled

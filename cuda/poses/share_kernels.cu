@@ -19,13 +19,19 @@ static_assert(kMaxBeamCells <= 1 << (kPackedBits - 1), "beams are too long");
 
 FSMI_DEVICE CellKey packed(int coordinate) { return unsigned(coordinate) & ((1U << kPackedBits) - 1); }
 
+FSMI_DEVICE int offset_of(CellKey place, const GroupOfFrame& frame, int axis) {
+  return int((unsigned(place >> axis * kPackedBits) - frame.cell[axis]) << (32 - kPackedBits)) >>
+         (32 - kPackedBits);
+}
+
 FSMI_DEVICE CellKey key_of(CellKey place, const GroupOfFrame& frame) {
-  const auto offset = [&](int axis) {
-    return std::int64_t{
-        int((unsigned(place >> axis * kPackedBits) - frame.cell[axis]) << (32 - kPackedBits)) >>
-        (32 - kPackedBits)};
-  };
+  const auto offset = [&](int axis) { return std::int64_t{offset_of(place, frame, axis)}; };
   return frame.key + offset(0) + offset(1) * frame.row + offset(2) * frame.slice;
+}
+
+FSMI_DEVICE float value_at(const BoxValues& values, CellKey place, const GroupOfFrame& frame) {
+  const auto along = [&](int axis) { return frame.cell[axis] + offset_of(place, frame, axis); };
+  return values.at(along(0), along(1), along(2));
 }
 
 /// What one thread has changed in the table. The gains of all threads add up to the same in any order.
@@ -35,6 +41,10 @@ class Raiser {
 
   /// Returns false if the cell finds no slot.
   FSMI_DEVICE bool raise(CellKey key, float share) {
+    if (table_.size == 0) {
+      gained += FixedSum(share * scale_);
+      return true;
+    }
     // Four cells in a row share a sector.
     unsigned hash = unsigned(key >> 2) * 0x9E3779B1U + unsigned(key >> 34) * 0x85EBCA6BU;
     hash = (hash ^ hash >> 15) * 0x2C1B3C6DU;
@@ -141,8 +151,11 @@ FSMI_KERNEL raise_shares_kernel(const RaiseShares job, const Slice slice) {
     const float occupancy = k < beam.cells ? job.cells.occupancies[k * slice.count + thread] : 0;
     if (is_uncertain(occupancy)) {
       const CellOf<float> cell = cell_of(job.gains, occupancy);
-      const float share = reading * cell.hit_gain + beyond.value * cell.pass_gain;
-      if (share > 0 && !raiser.raise(key_of(job.cells.places[k * slice.count + thread], frame), share)) break;
+      const CellKey place = job.cells.places[k * slice.count + thread];
+      float share = reading * cell.hit_gain + beyond.value * cell.pass_gain;
+      if (job.weights.values != nullptr) share *= value_at(job.weights, place, frame);
+      if (job.taken.values != nullptr) share -= value_at(job.taken, place, frame);
+      if (share > 0 && !raiser.raise(key_of(place, frame), share)) break;
     }
     beyond.add(k < beam.cells ? reading : reading * job.rules.clears);
   }

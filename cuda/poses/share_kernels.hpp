@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cuda/kernels.hpp"
+#include "map/box_values.hpp"
 #include "map/grid_view.hpp"
 #include "map/tree_view.hpp"
 
@@ -57,12 +58,15 @@ struct ShareTable {
 };
 constexpr FixedSum kTableIsFull = FixedSum{1} << 32;
 
-/// The backward pass: raises each cell's share in the table, and its group's sum by as much.
+/// The backward pass: raises each cell's share in the table, and its group's sum by as much. With no
+/// table, it adds every share to the sum.
 struct RaiseShares {
   TracedCells cells;
   BeamRules rules;
   Gains gains;
   const GroupOfFrame* groups;
+  BoxValues weights;
+  BoxValues taken;  ///< what is taken off each share
   ShareTable table;
   ScanTotals totals;  ///< with a sum for each group
 };

@@ -18,15 +18,23 @@ using Ranked = std::pair<double, std::size_t>;
 /// Keeps the k best, best first; of equals, the earlier.
 void keep_best(std::vector<Ranked>& ranking, std::size_t k);
 
+/// Frames whose scans have been made already.
+struct Taken {
+  const Frame* frames = nullptr;
+  std::size_t count = 0;
+};
+
+/// Every value has the map's weights in it.
 class MapBackend {
  public:
   virtual ~MapBackend() = default;
 
   /// The sum over each frame's beams.
   virtual void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) = 0;
-  /// Each cell once in each group of frames; group i is frames[starts[i]…starts[i + 1]).
+  /// Each cell once in each group of frames; group i is frames[starts[i]…starts[i + 1]). A cell counts only
+  /// as far as its share is larger than any that the taken scans give it.
   virtual void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts,
-                          std::size_t groups, double* mi) = 0;
+                          std::size_t groups, Taken taken, double* mi) = 0;
   /// Appends every beam's share of every cell.
   virtual void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) = 0;
   virtual void heatmap(const HeatmapJob& job) = 0;
@@ -35,7 +43,7 @@ class MapBackend {
   /// Returns whether the values are that one's own.
   virtual bool bound_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t count,
                           double* mi) {
-    score_once(scan, frames, starts, count, mi);
+    score_once(scan, frames, starts, count, {}, mi);
     return true;
   }
   /// `score` of one frame, for a caller that has more to ask. It is not worth a wait for a GPU.

@@ -2,20 +2,26 @@
 #pragma once
 
 #include "backend/backend.hpp"
+#include "map/prepared_map.hpp"
 #include "model/beam_rules.hpp"
 #include "model/gain_series.hpp"
 
 namespace fsmi::detail {
 
 struct MapTables {
-  MapTables(const Model& resolved, const Map& map)
-      : model(resolved),
+  /// The map must outlive them.
+  MapTables(const Model& resolved, const PreparedMap& prepared)
+      : map(prepared),
+        model(resolved),
         gains(model.delta_occ),
         series(model.delta_occ),
-        noise(NoiseTable::for_map(model, map.resolution(), map.dimensions())) {}
+        noise(NoiseTable::for_map(model, map.map().resolution(), map.map().dimensions())) {}
 
-  BeamRules rules(std::size_t beams) const { return beam_rules(model, gains, noise, beams); }
+  BeamRules rules(std::size_t beams) const {
+    return beam_rules(model, gains, noise, beams, map.weights().heaviest());
+  }
 
+  const PreparedMap& map;
   Model model;
   GainTable gains;
   GainSeries series;

@@ -1,7 +1,6 @@
 #include "arguments.hpp"
 
 #include <algorithm>
-#include <climits>
 #include <cmath>
 
 #include "terminal.hpp"
@@ -15,33 +14,20 @@ bool has_uncertain_cell(const Map& map) {
   return std::any_of(cells.begin(), cells.end(), [](float o) { return o > 0 && o < 1; });
 }
 
-/// The cells under a box in the world, which on a turned grid is the hull of its corners.
 Box cells_under(const Map& map, const std::vector<double>& numbers) {
   const std::size_t axes = numbers.size() / 2;
   if ((numbers.size() != 4 && (numbers.size() != 6 || map.dimensions() == 2)) ||
       !std::all_of(numbers.begin(), numbers.end(), [](double value) { return std::isfinite(value); }))
     throw InvalidInput("--window takes XMIN,YMIN,XMAX,YMAX, or for an octree XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX");
-  const Box bounds = map.bounds();
-  CellIndex low{INT_MAX, INT_MAX, INT_MAX};
-  CellIndex high{INT_MIN, INT_MIN, INT_MIN};
-  for (int corner = 0; corner < 8; ++corner) {
-    // A hair inside, so that an edge on a cell boundary takes no cell beyond it.
-    const auto edge = [&](std::size_t axis) {
-      if (numbers[axis] >= numbers[axes + axis])
-        throw InvalidInput("--window needs each minimum below its maximum");
-      const double hair = 1e-6 * map.resolution();
-      return (corner >> axis & 1) == 0 ? numbers[axis] + hair : numbers[axes + axis] - hair;
-    };
-    const CellIndex cell = map.cell_at({edge(0), edge(1), axes == 3 ? edge(2) : 0});
-    low = {std::min(low.x, cell.x), std::min(low.y, cell.y), axes == 3 ? std::min(low.z, cell.z) : bounds.z};
-    high = {std::max(high.x, cell.x), std::max(high.y, cell.y),
-            axes == 3 ? std::max(high.z, cell.z) : INT_MAX};
-  }
-  low = {std::max(low.x, bounds.x), std::max(low.y, bounds.y), std::max(low.z, bounds.z)};
-  high = {std::min(high.x, bounds.x + bounds.width - 1), std::min(high.y, bounds.y + bounds.height - 1),
-          std::min(high.z, bounds.z + bounds.depth - 1)};
-  if (low.x > high.x || low.y > high.y || low.z > high.z) throw InvalidInput("--window lies outside the map");
-  return {low.x, low.y, high.x - low.x + 1, high.y - low.y + 1, low.z, high.z - low.z + 1};
+  for (std::size_t axis = 0; axis < axes; ++axis)
+    if (numbers[axis] >= numbers[axes + axis])
+      throw InvalidInput("--window needs each minimum below its maximum");
+  const auto corner = [&](std::size_t first) {
+    return Vector3{numbers[first], numbers[first + 1], axes == 3 ? numbers[first + 2] : 0};
+  };
+  const Box cells = map.cells_between(corner(0), corner(axes));
+  if (cells.empty()) throw InvalidInput("--window lies outside the map");
+  return cells;
 }
 
 }  // namespace
@@ -81,7 +67,7 @@ Sensor SensorArguments::sensor() const {
   return sensor;
 }
 
-Engine Arguments::make_engine() const {
+Engine Arguments::make_engine(bool region_has_the_weight) const {
   LoadOptions loading = load;
   loading.note = note;
   Map map = load_map(map_file, loading);
@@ -91,7 +77,17 @@ Engine Arguments::make_engine() const {
         "outside it can score (--outside 1 closes it)");
   Options options = engine;
   options.progress = show_progress;
-  return Engine(std::move(map), options);
+  Engine made(std::move(map), options);
+  if (!weights_file.empty()) {
+    std::vector<float> weights = load_weights(weights_file, made.map());
+    try {
+      made.set_weights(std::move(weights));
+    } catch (const InvalidInput& error) {
+      throw InvalidInput(weights_file + ": " + error.what());
+    }
+  }
+  if (region_has_the_weight) made.set_region(region_corners(made.map()));
+  return made;
 }
 
 HeatmapOptions Arguments::heatmap_options(const Map& map) const {

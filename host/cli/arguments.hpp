@@ -44,18 +44,20 @@ struct Arguments {
   std::size_t count = 5;
   double spacing = kCandidateSpacing;
   double step = PathOptions().step;
+  double angle_step = 0;
   bool blocked_column = false;
 
   std::vector<double> from;
   GoalOptions goals;
   std::vector<std::string> avoid;  ///< each X,Y or a file
-  std::string region, mask_file;
+  std::string region, mask_file, weights_file;
   std::vector<std::string> keepout;  ///< each corners or a file
 
   bool json = false;
 
-  /// Loads the map, and notes what is odd about it.
-  Engine make_engine() const;
+  /// Loads the map, and notes what is odd about it. Goals take --region as an option of their own.
+  Engine make_engine(bool region_has_the_weight = true) const;
+  std::vector<Vector3> region_corners(const Map& map) const;
   HeatmapOptions heatmap_options(const Map& map) const;
   GoalOptions goal_options(const Map& map) const;
   /// Where the robot can go; nothing for an octree that has no such region, or too large a one.

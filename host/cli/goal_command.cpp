@@ -9,7 +9,7 @@ namespace fsmi::cli {
 void run_goal(const Arguments& arguments) {
   Outputs outputs(arguments.outputs, {".png", ".csv"});
   const Sensor sensor = arguments.sensor.sensor();
-  Engine engine = arguments.make_engine();
+  Engine engine = arguments.make_engine(false);
   const Map& map = engine.map();
   const int dimensions = map.dimensions();
   const GoalOptions options = arguments.goal_options(map);

@@ -97,12 +97,16 @@ void add_keepout(const std::string& value, const Map& map, Keepout& keepout) {
 
 }  // namespace
 
+std::vector<Vector3> Arguments::region_corners(const Map& map) const {
+  return region.empty() ? std::vector<Vector3>() : corners_in(region, "--region", map);
+}
+
 GoalOptions Arguments::goal_options(const Map& map) const {
   GoalOptions options = goals;
   for (const std::string& list : avoid)
     for (const Pose& place : places_in(list, "--avoid", map.dimensions())) options.avoid.push_back(place);
   for (const std::string& value : keepout) add_keepout(value, map, options.keepout);
-  if (!region.empty()) options.region = corners_in(region, "--region", map);
+  options.region = region_corners(map);
   if (mask_file.empty()) return options;
   if (map.dimensions() == 3) throw InvalidInput("--mask needs a 2D grid; in an octree, give a --region");
   options.mask = load_mask(mask_file, map.grid());

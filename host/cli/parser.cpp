@@ -159,6 +159,20 @@ void add_engine_options(CLI::App& app, Options& options) {
                            "Cast beams on the GPU, or on the host [auto]");
 }
 
+void add_weights(CLI::App& app, Arguments& a) {
+  app.option_defaults()->group("What is worth seeing");
+  app.add_option("--region", a.region, "Only this polygon, or the box between two corners; in 3D with Z")
+      ->type_name("X,Y,X,Y,...|FILE");
+  app.add_option("--weights", a.weights_file, "A .npy of the map's shape, with a weight for each cell")
+      ->type_name("FILE");
+}
+
+void add_taken(CLI::App& app, Arguments& a) {
+  app.add_option("--taken", a.taken_file,
+                 "Poses whose scans have been made, or will be; only what is added to them counts")
+      ->type_name("FILE");
+}
+
 void add_overlap(CLI::App& app, Arguments& a, const std::string& usual) {
   add_choice<std::optional<Overlap>, Overlap>(app, "--overlap", a.overlap,
                                               {{"sum", Overlap::sum}, {"once", Overlap::once}},
@@ -221,9 +235,6 @@ void describe_goal(CLI::App& app, Arguments& a) {
       ->type_name("X,Y|FILE")
       ->allow_extra_args(false);
   add_number<double>(app, "--avoid-radius", a.goals.avoid_radius, "M", "How far to keep from them [1.5]");
-  app.add_option("--region", a.region,
-                 "Explore only this polygon, or the box between two corners; in 3D with Z")
-      ->type_name("X,Y,X,Y,...|FILE");
   app.add_option("--mask", a.mask_file, "Explore only the cells that are free (white) in this map")
       ->type_name("FILE");
   add_number<double>(app, "--done-below", a.goals.done_below, "X",
@@ -237,7 +248,8 @@ void describe_score(CLI::App& app, Arguments& a) {
       ->required();
   add_columns(app, a);
   add_robot_options(app, a);
-  add_overlap(app, a, "sum");
+  add_taken(app, a);
+  add_overlap(app, a, "sum; with --taken, once");
 }
 
 void describe_path(CLI::App& app, Arguments& a) {
@@ -246,6 +258,9 @@ void describe_path(CLI::App& app, Arguments& a) {
       ->required();
   add_columns(app, a);
   add_number<double>(app, "--step", a.step, "M", "Distance between samples; 0 uses the listed poses [0.2]");
+  add_number<double>(app, "--angle-step", a.angle_step, "RAD",
+                     "Also sample turns this far apart [0: do not]");
+  add_taken(app, a);
   add_radius(app, a);
   app.add_flag("--blocked", a.blocked_column,
                "Add a column that is 1 for a path that the robot cannot drive");
@@ -265,7 +280,7 @@ void describe_viewpoints(CLI::App& app, Arguments& a) {
       ->excludes(poses);
   add_columns(app, a);
   add_robot_options(app, a);
-  app.add_option("--taken", a.taken_file, "Poses that other robots will cover")->type_name("FILE");
+  add_taken(app, a);
 }
 
 void describe_explain(CLI::App& app, Arguments& a) {
@@ -331,6 +346,7 @@ Command parse(int argc, char** argv, Arguments& arguments) {
     add_map_options(command, arguments);
     if (subcommand.describe == nullptr) continue;
     command.get_option("MAP")->required()->group("Options");
+    add_weights(command, arguments);
     add_sensor_options(command, arguments.sensor);
     add_engine_options(command, arguments.engine);
   }

@@ -67,6 +67,28 @@ std::vector<int> check_paths(const Map& map, const PathTable& table, const GoalO
   return blocked;
 }
 
+std::vector<Pose> poses_in(const std::string& file, const Map& map, const Sensor& sensor,
+                           const std::vector<std::string>& columns = {}) {
+  if (file.empty()) return {};
+  PoseTable table = load_poses(file, note, columns);
+  if (!table.has_yaw) note_no_heading(sensor);
+  note_mismatch(map, table.poses, table.has_z);
+  return std::move(table.poses);
+}
+
+/// What each pose adds to those that are taken.
+Scores added_scores(Engine& engine, const std::vector<Pose>& poses, const Sensor& sensor,
+                    const Arguments& arguments) {
+  std::vector<Path> paths(poses.size());
+  std::transform(poses.begin(), poses.end(), paths.begin(), [](const Pose& pose) { return Path{pose}; });
+  const PathScores scores = engine.score_paths(paths, sensor,
+                                               {0, arguments.overlap.value_or(Overlap::once), false, 0,
+                                                poses_in(arguments.taken_file, engine.map(), sensor)});
+  Scores added{{}, scores.backend};
+  for (const PathScore& score : scores.paths) added.mi.push_back(score.mi);
+  return added;
+}
+
 }  // namespace
 
 void run_score(const Arguments& arguments) {
@@ -79,7 +101,9 @@ void run_score(const Arguments& arguments) {
   const std::optional<Reachable> reachable =
       arguments.reachable(engine.map(), arguments.goal_options(engine.map()));
   const Summary summary;
-  const auto [mi, backend] = engine.score(table.poses, sensor, arguments.overlap.value_or(Overlap::sum));
+  const auto [mi, backend] = arguments.taken_file.empty()
+                                 ? engine.score(table.poses, sensor, arguments.overlap.value_or(Overlap::sum))
+                                 : added_scores(engine, table.poses, sensor, arguments);
   summary.report(engine, backend, std::to_string(mi.size()) + " poses", double(mi.size()), sensor);
   report_best(engine.map(), reachable, table.poses, mi);
   print(table.header + ",mi\n");
@@ -97,7 +121,8 @@ void run_path(const Arguments& arguments) {
       engine.map().dimensions() == 2 || arguments.blocked_column || !arguments.keepout.empty();
   const std::vector<int> blocked =
       checks ? check_paths(engine.map(), table, arguments.goal_options(engine.map())) : std::vector<int>();
-  const PathOptions options{arguments.step, arguments.overlap.value_or(Overlap::once), !table.has_yaw};
+  const PathOptions options{arguments.step, arguments.overlap.value_or(Overlap::once), !table.has_yaw,
+                            arguments.angle_step, poses_in(arguments.taken_file, engine.map(), sensor)};
   const Summary summary;
   const auto [scores, backend] = engine.score_paths(table.paths, sensor, options);
   double scans = 0;
@@ -116,15 +141,9 @@ void run_viewpoints(const Arguments& arguments) {
   const Sensor sensor = arguments.sensor.sensor();
   Engine engine = arguments.make_engine();
   const Map& map = engine.map();
-  const auto poses_in = [&](const std::string& file, const std::vector<std::string>& columns = {}) {
-    PoseTable table = load_poses(file, note, columns);
-    if (!table.has_yaw) note_no_heading(sensor);
-    note_mismatch(map, table.poses, table.has_z);
-    return std::move(table.poses);
-  };
   std::vector<Pose> candidates = arguments.poses_file.empty()
                                      ? viewpoint_candidates(map, sensor, arguments.spacing)
-                                     : poses_in(arguments.poses_file, arguments.columns);
+                                     : poses_in(arguments.poses_file, map, sensor, arguments.columns);
   if (const std::optional<Reachable> reachable = arguments.reachable(map, arguments.goal_options(map))) {
     const std::size_t listed = candidates.size();
     candidates = reachable->filter(std::move(candidates));
@@ -132,8 +151,7 @@ void run_viewpoints(const Arguments& arguments) {
       note(std::to_string(listed - candidates.size()) + " of " + std::to_string(listed) +
            " candidates are left out, since the robot cannot reach them; see --radius and --from");
   }
-  const std::vector<Pose> taken =
-      arguments.taken_file.empty() ? std::vector<Pose>() : poses_in(arguments.taken_file);
+  const std::vector<Pose> taken = poses_in(arguments.taken_file, map, sensor);
   const Summary summary;
   const std::vector<ScoredPose> chosen = engine.viewpoints(candidates, arguments.count, sensor, taken);
   summary.report(engine, engine.backend(), std::to_string(candidates.size()) + " candidates",

@@ -14,7 +14,7 @@ class CpuBackend final : public MapBackend {
  public:
   CpuBackend(PreparedMap& map, const Model& model, Workers& workers)
       : map_(map),
-        tables_(model, map.map()),
+        tables_(model, map),
         poses_(map_, tables_, workers),
         heatmaps_(map_, tables_, workers),
         threads_(workers.count()) {}
@@ -23,12 +23,12 @@ class CpuBackend final : public MapBackend {
     poses_.score(scan, frames, count, mi);
   }
   void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
-                  double* mi) override {
-    poses_.score_once(scan, frames, starts, groups, false, mi);
+                  Taken taken, double* mi) override {
+    poses_.score_once(scan, frames, starts, groups, taken, false, mi);
   }
   bool bound_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t count,
                   double* mi) override {
-    poses_.score_once(scan, frames, starts, count, true, mi);
+    poses_.score_once(scan, frames, starts, count, {}, true, mi);
     return false;
   }
   void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {

@@ -42,6 +42,7 @@ struct ScanPart {
   /// The kernels step in 32 bits. They leave out the few beams for which that is too little, and append them
   /// here.
   std::vector<std::uint32_t>& in_doubt;
+  BoxValues weights = {};  ///< for sum_beams
 };
 
 constexpr std::size_t kMostCellsIn32Bits = (std::size_t{1} << 29) - 1;  ///< of a grid
@@ -101,6 +102,7 @@ struct Sweeping {
   const PreparedMap& map;
   const SkewedBox& source;
   const float* occupancy;  ///< of the source; if null, the map itself is read
+  const float* weights;    ///< likewise, if the map has any
   const SkewedBox& window;
   const std::uint8_t* wanted;  ///< for the window; if null, all of it is
   std::int32_t* sums;          ///< a window of them for each slot

@@ -13,9 +13,9 @@ namespace detail {
 
 /// All that depends on the map's size, place and resolution.
 struct Parts {
-  Parts(const Map& map, const Options& options, BackendChoice& choice)
+  Parts(const Map& map, const Weights& weights, const Options& options, BackendChoice& choice)
       : model(resolve(options.model, narrowest_width(map.resolution(), map.dimensions()))),
-        dispatch(map, model, options, choice),
+        dispatch(map, weights, model, options, choice),
         poses(map, dispatch),
         heatmaps(map, model, dispatch, poses) {}
 
@@ -34,7 +34,7 @@ struct Engine::State final : detail::Scorer {
       : map_(std::move(map)),
         options_(options),
         choice_(options),
-        parts_(std::make_unique<detail::Parts>(map_, options, choice_)) {}
+        parts_(std::make_unique<detail::Parts>(map_, weights_, options, choice_)) {}
 
   const Map& map() const override { return map_; }
   const Options& options() const { return options_; }
@@ -51,8 +51,8 @@ struct Engine::State final : detail::Scorer {
     return parts_->poses.bound_once(scan_of(sensor), poses, count, mi);
   }
   void score_groups(const Sensor& sensor, const Pose* poses, const std::size_t* starts, std::size_t groups,
-                    Overlap overlap, double* mi) override {
-    parts_->poses.score_groups(scan_of(sensor), poses, starts, groups, overlap, mi);
+                    Overlap overlap, const std::vector<Pose>& taken, double* mi) override {
+    parts_->poses.score_groups(scan_of(sensor), poses, starts, groups, overlap, taken, mi);
   }
   void shares(const Sensor& sensor, const Pose& pose, std::vector<CellShare>& shares) override {
     const detail::Scan& scan = scan_of(sensor);
@@ -63,6 +63,7 @@ struct Engine::State final : detail::Scorer {
     return parts_->heatmaps.varying_part(scan_of(sensor), window);
   }
 
+  detail::Weights& weights() { return weights_; }
   const detail::BackendChoice& choice() const { return choice_; }
   const detail::Scan& scan_of(const Sensor& sensor) { return parts_->scans.get(sensor, map_, parts_->model); }
 
@@ -122,8 +123,10 @@ struct Engine::State final : detail::Scorer {
   template <class Then>
   void follow(Map next, const std::optional<Box>& changed, const Then& then) {
     const bool keeps_parts = changed && detail::are_equal(map_.bounds(), next.bounds());
+    detail::Weights weights = weights_.laid_over(next);
     const auto swap_maps = [&] {
       std::swap(map_, next);
+      std::swap(weights_, weights);
       if (!keeps_parts) return;
       parts_->dispatch.backend().replaced();
       updated(*changed);
@@ -131,7 +134,8 @@ struct Engine::State final : detail::Scorer {
     std::unique_ptr<detail::Parts> old;
     swap_maps();
     try {
-      if (!keeps_parts) old = std::exchange(parts_, std::make_unique<detail::Parts>(map_, options_, choice_));
+      if (!keeps_parts)
+        old = std::exchange(parts_, std::make_unique<detail::Parts>(map_, weights_, options_, choice_));
       then();
     } catch (...) {
       if (old) parts_ = std::move(old);
@@ -170,6 +174,7 @@ struct Engine::State final : detail::Scorer {
   }
 
   Map map_;
+  detail::Weights weights_;
   Options options_;
   detail::BackendChoice choice_;
   std::unique_ptr<detail::Parts> parts_;
@@ -237,6 +242,7 @@ void Engine::refresh(Heatmap& heatmap, const Box& changed) { state_->refresh(hea
 
 Box Engine::update(const Box& region, std::vector<float> occupancy) {
   return state_->update([&](Map& map) {
+    if (map.dimensions() == 3) return map.octree().set(region, occupancy);
     map.grid().set(region, std::move(occupancy));
     return region;
   });
@@ -244,6 +250,7 @@ Box Engine::update(const Box& region, std::vector<float> occupancy) {
 
 Box Engine::update(const Box& region, const std::vector<std::int8_t>& values) {
   return state_->update([&](Map& map) {
+    if (map.dimensions() == 3) return map.octree().set(region, values);
     map.grid().set(region, values);
     return region;
   });
@@ -252,6 +259,16 @@ Box Engine::update(const Box& region, const std::vector<std::int8_t>& values) {
 Box Engine::update(const std::vector<Leaf>& leaves) {
   return state_->update([&](Map& map) { return map.octree().set(leaves); });
 }
+
+void Engine::set_weights(std::vector<float> weights) {
+  state_->weights() = state_->weights().with_array(map(), std::move(weights));
+}
+
+void Engine::set_region(std::vector<Vector3> corners) {
+  state_->weights() = state_->weights().with_region(map(), std::move(corners));
+}
+
+detail::Weights& detail::weights_of(const Engine& engine) { return engine.state_->weights(); }
 
 void Engine::follow(Map map) {
   std::optional<Box> changed;

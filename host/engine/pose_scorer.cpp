@@ -25,6 +25,16 @@ const std::size_t* PoseScorer::single_starts(std::size_t count) {
   return starts_.data();
 }
 
+Taken PoseScorer::taken_nearby(const Scan& scan, const std::vector<Pose>& taken) {
+  taken_.clear();
+  if (taken.empty()) return {};
+  const Box seen = scan.box_around(frames_.data(), frames_.data() + frames_.size(), map_.dimensions());
+  for (const Pose& pose : taken)
+    if (const Frame frame = scan.frame(map_, pose); contains(grown(seen, scan.radius), frame.cell()))
+      taken_.push_back(frame);
+  return {taken_.data(), taken_.size()};
+}
+
 void PoseScorer::score(const Scan& scan, const Pose* poses, std::size_t count, Overlap overlap, double* mi) {
   for (std::size_t first = 0; first < count; first += poses_in_chunk(scan)) {
     const std::size_t size = std::min(poses_in_chunk(scan), count - first);
@@ -32,7 +42,7 @@ void PoseScorer::score(const Scan& scan, const Pose* poses, std::size_t count, O
     if (overlap == Overlap::sum) {
       dispatch_.backend().score(scan, frames, size, mi + first);
     } else {
-      dispatch_.backend().score_once(scan, frames, single_starts(size), size, mi + first);
+      dispatch_.backend().score_once(scan, frames, single_starts(size), size, {}, mi + first);
     }
   }
 }
@@ -48,14 +58,16 @@ bool PoseScorer::bound_once(const Scan& scan, const Pose* poses, std::size_t cou
 }
 
 void PoseScorer::score_groups(const Scan& scan, const Pose* poses, const std::size_t* starts,
-                              std::size_t groups, Overlap overlap, double* mi) {
+                              std::size_t groups, Overlap overlap, const std::vector<Pose>& taken,
+                              double* mi) {
   for (std::size_t first = 0, end = 0; first < groups; first = end) {
     starts_.assign(1, 0);
     while (end < groups && starts_.back() < poses_in_chunk(scan))
       starts_.push_back(starts[++end] - starts[first]);
     const Frame* frames = frames_of(scan, poses + starts[first], starts_.back());
     if (overlap == Overlap::once) {
-      dispatch_.backend().score_once(scan, frames, starts_.data(), end - first, mi + first);
+      dispatch_.backend().score_once(scan, frames, starts_.data(), end - first, taken_nearby(scan, taken),
+                                     mi + first);
     } else {
       scores_.resize(starts_.back());
       dispatch_.backend().score(scan, frames, scores_.size(), scores_.data());

@@ -119,10 +119,10 @@ void cast_beams(const Map& map, const std::vector<Pose>& poses, const Sensor& se
       detail::resolve(options.model, detail::narrowest_width(map.resolution(), map.dimensions()));
   const detail::Scan scan(sensor, map, model);
   detail::validate(poses.data(), poses.size());
-  const detail::MapTables tables(model, map);
+  detail::PreparedMap prepared(map);
+  const detail::MapTables tables(model, prepared);
   detail::BeamRules rules = tables.rules(scan.beams());
   if (!options.stop_early) rules.opaque_depth = HUGE_VALF;
-  detail::PreparedMap prepared(map);
   detail::Workers workers(options.threads, {});
   detail::RunTracer tracer(prepared, workers);
 

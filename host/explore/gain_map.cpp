@@ -35,11 +35,34 @@ void for_each_marked(const std::vector<std::uint8_t>& marks, const Box& box, Vis
 
 }  // namespace
 
+Rules with_weights(const Engine& engine, Rules rules) {
+  const Weights& weights = weights_of(engine);
+  const Map& map = engine.map();
+  GoalOptions& options = rules.options;
+  if (!weights.are_set()) return rules;
+  validate(options, map);
+  if (weights.has_array() || !options.region.empty()) rules.weights = weights;
+  if (options.region.empty()) options.region = weights.region();
+  if (!weights.has_array()) return rules;
+  if (map.dimensions() == 2) {
+    options.mask.resize(map.bounds().size(), 1);
+    std::uint8_t* wanted = options.mask.data();
+    for_each_cell(map.bounds(),
+                  [&](const CellIndex& cell) { *wanted++ *= std::uint8_t{weights.at(cell) > 0}; });
+  } else if (const Box& box = weights.view().box; options.region.empty() || box.empty()) {
+    const double side = map.resolution();
+    options.region = {{box.x * side, box.y * side, box.z * side},
+                      {(box.x + box.width) * side, (box.y + box.height) * side, (box.z + box.depth) * side}};
+  }
+  return rules;
+}
+
 GainMap::GainMap(const PlanningMap& map, Cell closing, int block_level, Options options)
     : map_(map),
       closing_(closing),
       block_level_(block_level),
       options_(std::move(options)),
+      weights_((closing & kUnwanted) != 0 ? map.rules().weights : Weights()),
       unknown_(float(-std::expm1(-std::min(map.lattice().resolution() / map.lengths().beam_depth, 0.5)))),
       cells_(map.lattice().dimensions(), (map.cells().fill() & closing) != 0 ? kWall : kUnknown),
       frontier_blocks_(map.lattice().dimensions(), 0) {
@@ -177,7 +200,7 @@ void GainMap::update_engine(const std::vector<Box>& changes) {
   const double side = map_.lattice().resolution();
   Map blank = blank_map(cells_.fill());
   if (changes.empty()) {
-    engine_.emplace(std::move(blank), options_);
+    make_engine(std::move(blank));
   } else if (map_.lattice().dimensions() == 3) {
     std::vector<Leaf> leaves;
     for (const Box& changed : changes) {
@@ -187,8 +210,7 @@ void GainMap::update_engine(const std::vector<Box>& changes) {
       if (cells_.chunk_at(first_cell(chunk)) != nullptr)
         merge_into_leaves(chunk, occupancy_in(chunk).data(), leaves);
     }
-    engine_ ? void(engine_->update(leaves))
-            : void(engine_.emplace(Octree(side, leaves, blank.levels()), options_));
+    engine_ ? void(engine_->update(leaves)) : make_engine(Octree(side, leaves, blank.levels()));
   } else if (const Box changed = std::accumulate(changes.begin(), changes.end(), Box(), hull);
              contains(grid_box_, changed)) {
     engine_.value().update(moved(changed, {-grid_box_.x, -grid_box_.y}), occupancy_in(changed));
@@ -197,12 +219,16 @@ void GainMap::update_engine(const std::vector<Box>& changes) {
   }
 }
 
+void GainMap::make_engine(Map map) {
+  weights_of(engine_.emplace(std::move(map), options_)) =
+      weights_.moved_by(map_.lattice().from_map(CellIndex{-grid_box_.x, -grid_box_.y}));
+}
+
 void GainMap::make_grid(const Box& box) {
   const double side = map_.lattice().resolution();
-  engine_.emplace(Grid({box.width, box.height, side, {box.x * side, box.y * side}}, occupancy_in(box),
-                       blank_map(cells_.fill()).levels()),
-                  options_);
   grid_box_ = box;
+  make_engine(Grid({box.width, box.height, side, {box.x * side, box.y * side}}, occupancy_in(box),
+                   blank_map(cells_.fill()).levels()));
 }
 
 std::vector<double> GainMap::score(std::vector<Pose> poses, const Sensor& sensor) {
@@ -216,7 +242,8 @@ std::vector<double> GainMap::score(std::vector<Pose> poses, const Sensor& sensor
 }
 
 double GainMap::most_for(const Sensor& sensor) const {
-  return fsmi::score(blank_map(kUnknown), {{}}, sensor, {options_.model, Backend::cpu, 1}).mi[0];
+  return weights_.heaviest() *
+         fsmi::score(blank_map(kUnknown), {{}}, sensor, {options_.model, Backend::cpu, 1}).mi[0];
 }
 
 void GainMap::fill(Heatmap& heatmap) {

@@ -11,6 +11,9 @@
 
 namespace fsmi::detail {
 
+/// Adds the engine's weights and region. Cells of weight 0 are like those outside the options' own region.
+Rules with_weights(const Engine& engine, Rules rules);
+
 /// Three states of a PlanningMap's cells, in which what is not worth seeing is wall, and an engine for them.
 class GainMap {
  public:
@@ -23,7 +26,7 @@ class GainMap {
 
   /// A scan's information at each pose.
   std::vector<double> score(std::vector<Pose> poses, const Sensor& sensor);
-  /// The same in wholly unknown space.
+  /// The same in wholly unknown space of the largest weight.
   double most_for(const Sensor& sensor) const;
   /// Fills in a blank heat map of the user's map.
   void fill(Heatmap& heatmap);
@@ -41,6 +44,7 @@ class GainMap {
   void note_frontier(const Box& chunk, const Box& box, const std::vector<std::uint8_t>& frontier);
   std::vector<float> occupancy_in(const Box& box) const;
   void update_engine(const std::vector<Box>& changes);
+  void make_engine(Map map);
   void make_grid(const Box& box);
   Map blank_map(Cell everywhere) const;
   CellIndex block_of(const CellIndex& cell) const;
@@ -49,6 +53,7 @@ class GainMap {
   Cell closing_;
   int block_level_;
   Options options_;
+  Weights weights_;
   float unknown_;  ///< the thin unknown's occupancy
   std::optional<KdTree> avoided_;
   SparseArray<Cell> cells_;

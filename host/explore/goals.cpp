@@ -38,7 +38,7 @@ Heatmap Engine::goal_heatmap(const Sensor& sensor, const GoalOptions& options, s
   Heatmap heatmap = blank_heatmap(detail::look_of(sensor, 360, dimensions),
                                   {Method::sweep, 0, Overlap::sum, window, 1, z, dimensions == 3});
   return detail::with_progress(*this, [&] {
-    detail::PlanningMap cells(map(), {options, true});
+    detail::PlanningMap cells(map(), detail::with_weights(*this, {options, true}));
     cells.follow(map(), detail::Marks(dimensions, 0));
     detail::GainMap(cells, detail::kClosed | detail::kAvoided | detail::kUnwanted,
                     cells.cells().chunks().level(), this->options())

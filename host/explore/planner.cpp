@@ -12,11 +12,13 @@ namespace {
 
 constexpr std::size_t kLongestTour = 64;
 
-Rules rules_for(const Map& map, const GoalOptions& options, const Pose& robot, bool crosses_specks) {
+Rules rules_for(const Engine& engine, const GoalOptions& options, const Pose& robot, bool crosses_specks) {
+  const Map& map = engine.map();
   const Levels& levels = map.levels();
   require(float(levels.free) != float(levels.occupied), "the levels for free and occupied are both ",
           levels.free, ", so nothing tells where a robot can go");
-  return {options, true, map.dimensions() == 3, crosses_specks && map.dimensions() == 2, robot};
+  return with_weights(engine,
+                      {options, true, map.dimensions() == 3, crosses_specks && map.dimensions() == 2, robot});
 }
 
 bool is_limited(const GoalOptions& options) { return !options.region.empty() || !options.mask.empty(); }
@@ -28,7 +30,8 @@ Planner::Planner(const Engine& engine, const Sensor& sensor, const GoalOptions& 
     : sensor_(sensor),
       part_of_circle_(detail::part_of_circle(sensor)),
       engine_options_(engine.options()),
-      roadmap_(engine.map(), rules_for(engine.map(), options, robot, crosses_specks)),
+      engine_weights_(weights_of(engine).numbers()),
+      roadmap_(engine.map(), rules_for(engine, options, robot, crosses_specks)),
       paths_(roadmap_.graph()) {}
 
 bool Planner::can_follow(const Engine& engine) const {
@@ -38,7 +41,7 @@ bool Planner::can_follow(const Engine& engine) const {
   };
   const Levels& levels = engine.map().levels();
   return roadmap_.can_follow(engine.map()) && settings(engine.options()) == settings(engine_options_) &&
-         float(levels.free) != float(levels.occupied);
+         weights_of(engine).numbers() == engine_weights_ && float(levels.free) != float(levels.occupied);
 }
 
 void Planner::follow(const Map& map, const Marks& marks, const Pose& robot) {

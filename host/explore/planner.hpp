@@ -106,6 +106,7 @@ class Planner {
   Sensor sensor_;
   double part_of_circle_;
   Options engine_options_;
+  Weights::Numbers engine_weights_;
   Roadmap roadmap_;
   std::optional<Roadmap> hopeful_roadmap_;
   std::array<std::optional<Views>, 3> views_;  ///< for each Scope, once it has been needed

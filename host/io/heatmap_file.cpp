@@ -81,6 +81,20 @@ void save_heatmap(const std::string& path, const Map& map, const Heatmap& heatma
   file.commit();
 }
 
+std::vector<float> load_weights(const std::string& path, const Map& map) {
+  return detail::reading(path, [&] {
+    const std::string bytes = detail::read_file(path);
+    const detail::NpyArray array(bytes);
+    const Box box = map.bounds();
+    std::vector<std::size_t> shape{std::size_t(box.height), std::size_t(box.width)};
+    if (map.dimensions() == 3) shape.insert(shape.begin(), box.depth);
+    detail::require(array.shape() == shape, "weights need the map's shape, (",
+                    map.dimensions() == 3 ? std::to_string(box.depth) + ", " : "", box.height, ", ",
+                    box.width, ")");
+    return array.numbers();
+  });
+}
+
 void load_heatmap_values(const std::string& path, Heatmap& heatmap) {
   heatmap.values = detail::reading(path, [&] {
     const std::string bytes = detail::read_file(path);

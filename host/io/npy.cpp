@@ -107,10 +107,27 @@ std::vector<float> NpyArray::floats() const {
       [](double value) { return std::abs(value) > FLT_MAX ? HUGE_VALF : float(value); });
 }
 
-template <class Stored>
-std::vector<std::int8_t> NpyArray::percentages_from() const {
-  return values<std::int8_t, Stored>([](Stored value) {
-    if constexpr (std::is_unsigned_v<Stored>) {
+template <class Out, class Convert>
+std::vector<Out> NpyArray::integers(Convert convert) const {
+  if (type_ == "u1") return values<Out, std::uint8_t>(convert);
+  if (type_ == "u2") return values<Out, std::uint16_t>(convert);
+  if (type_ == "u4") return values<Out, std::uint32_t>(convert);
+  if (type_ == "u8") return values<Out, std::uint64_t>(convert);
+  if (type_ == "i1") return values<Out, std::int8_t>(convert);
+  if (type_ == "i2") return values<Out, std::int16_t>(convert);
+  return type_ == "i4" ? values<Out, std::int32_t>(convert) : values<Out, std::int64_t>(convert);
+}
+
+std::vector<float> NpyArray::numbers() const {
+  if (type_ == "b1") return values<float, char>([](char value) { return value != 0 ? 1.0F : 0.0F; });
+  return has_floats() ? floats() : integers<float>([](auto value) { return float(value); });
+}
+
+std::vector<std::int8_t> NpyArray::percentages() const {
+  if (type_ == "b1")
+    return values<std::int8_t, char>([](char value) { return std::int8_t(value != 0 ? 100 : 0); });
+  return integers<std::int8_t>([](auto value) {
+    if constexpr (std::is_unsigned_v<decltype(value)>) {
       require(
           value <= 100, "the array is unsigned and has the value ", +value,
           ", which is ambiguous: above 100 it may be a wrapped -1, a costmap's cost or an image's grey; save "
@@ -121,18 +138,6 @@ std::vector<std::int8_t> NpyArray::percentages_from() const {
     }
     return std::int8_t(value);
   });
-}
-
-std::vector<std::int8_t> NpyArray::percentages() const {
-  if (type_ == "b1")
-    return values<std::int8_t, char>([](char value) { return std::int8_t(value != 0 ? 100 : 0); });
-  if (type_ == "u1") return percentages_from<std::uint8_t>();
-  if (type_ == "u2") return percentages_from<std::uint16_t>();
-  if (type_ == "u4") return percentages_from<std::uint32_t>();
-  if (type_ == "u8") return percentages_from<std::uint64_t>();
-  if (type_ == "i1") return percentages_from<std::int8_t>();
-  if (type_ == "i2") return percentages_from<std::int16_t>();
-  return type_ == "i4" ? percentages_from<std::int32_t>() : percentages_from<std::int64_t>();
 }
 
 Map map_of(const NpyArray& array, const LoadOptions& options) {

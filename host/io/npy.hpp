@@ -23,6 +23,8 @@ class NpyArray {
 
   /// In C order.
   std::vector<float> floats() const;
+  /// Of any type, with booleans as 0 and 1.
+  std::vector<float> numbers() const;
   /// Signed integers as OccupancyGrid values, and booleans as 0 and 100.
   std::vector<std::int8_t> percentages() const;
 
@@ -30,8 +32,9 @@ class NpyArray {
   template <class Out, class Stored, class Convert>
   std::vector<Out> values(Convert convert) const;
 
-  template <class Stored>
-  std::vector<std::int8_t> percentages_from() const;
+  /// The same for any type of integer.
+  template <class Out, class Convert>
+  std::vector<Out> integers(Convert convert) const;
 
   std::string_view data_;
   std::string type_;

@@ -1,5 +1,7 @@
 // Octrees from dense arrays.
 #include "fsmi/octree.hpp"
+#include "map/cell_states.hpp"
+#include "map/prepared_map.hpp"
 #include "map/voxel_tree.hpp"
 
 namespace fsmi {
@@ -91,6 +93,45 @@ Octree Octree::from_array(const ArrayInfo& info, const std::vector<float>& occup
 Octree Octree::from_array(const ArrayInfo& info, const std::vector<std::int8_t>& values,
                           const Levels& levels) {
   return from_array(info, detail::from_percent(values, levels, NAN), levels);
+}
+
+std::vector<float> Octree::to_array(const Box& voxels) const {
+  detail::require(double(voxels.width) * voxels.height * voxels.depth <= double(kMaxGridCells), "a box of ",
+                  voxels.width, " x ", voxels.height, " x ", voxels.depth, " voxels is over the limit of ",
+                  kMaxGridCells);
+  const Map map = *this;
+  const Box inside = detail::intersection(voxels, bounds());
+  std::vector<float> occupancy(voxels.size(), NAN);
+  if (inside.empty()) return occupancy;
+  std::vector<CellState> states(inside.width);
+  detail::for_each_row(inside, [&](const CellIndex& first) {
+    detail::check_cancelled();
+    float* row = &occupancy[detail::offset_in(voxels, first)];
+    detail::PreparedMap(map).read_row(first, inside.width, row);
+    detail::read_states(map, first, 1, inside.width, states.data());
+    for (int x = 0; x < inside.width; ++x) row[x] = states[x] == CellState::unknown ? NAN : row[x];
+  });
+  return occupancy;
+}
+
+Box Octree::set(const Box& voxels, const std::vector<float>& occupancy) {
+  detail::require(voxels.width >= 0 && voxels.height >= 0 && voxels.depth >= 0 &&
+                      double(voxels.width) * voxels.height * voxels.depth == double(occupancy.size()),
+                  "expected ", voxels.width, " x ", voxels.height, " x ", voxels.depth, " voxels, but got ",
+                  occupancy.size());
+  if (voxels.empty()) return {};
+  detail::require(detail::contains(detail::kOctomapKeys, voxels),
+                  "the block is not within the limit of 32768 voxels from the origin");
+  // The leaves of the block leave out what is unknown, so all of it is made that first.
+  std::vector<Leaf> leaves;
+  detail::merge_into_leaves(voxels, std::vector<float>(occupancy.size()).data(), leaves);
+  for (Leaf& leaf : leaves) leaf.occupancy = NAN;
+  detail::merge_into_leaves(voxels, occupancy.data(), leaves);
+  return set(leaves);
+}
+
+Box Octree::set(const Box& voxels, const std::vector<std::int8_t>& values) {
+  return set(voxels, detail::from_percent(values, levels_, NAN));
 }
 
 }  // namespace fsmi

@@ -50,6 +50,30 @@ CellIndex Map::cell_at(const Pose& pose) const {
   return {index(pose.x), index(pose.y), index(pose.z)};
 }
 
+Box Map::cells_between(const Vector3& corner, const Vector3& opposite) const {
+  detail::require(std::isfinite(corner.x + corner.y + corner.z + opposite.x + opposite.y + opposite.z),
+                  "a corner of the box is NaN or infinite");
+  const Box all = bounds();
+  const Box near = detail::grown(all, 1);
+  const CellIndex last = detail::last_cell(near);
+  Box box;
+  for (int i = 0; i < 8 && !all.empty(); ++i) {
+    // A hair inside, so that an edge on a cell boundary takes no cell beyond it.
+    const auto edge = [&](double a, double b, int axis) {
+      const double hair = std::min(1e-6 * resolution(), std::abs(b - a) / 2);
+      return (i >> axis & 1) == 0 ? std::min(a, b) + hair : std::max(a, b) - hair;
+    };
+    CellIndex cell = cell_at(
+        {edge(corner.x, opposite.x, 0), edge(corner.y, opposite.y, 1), edge(corner.z, opposite.z, 2)});
+    if (corner.z == opposite.z) cell.z = i < 4 ? near.z : last.z;
+    box = detail::hull(box,
+                       detail::box_of({std::clamp(cell.x, near.x, last.x), std::clamp(cell.y, near.y, last.y),
+                                       std::clamp(cell.z, near.z, last.z)}));
+  }
+  box = detail::intersection(box, all);
+  return box.empty() ? Box() : box;
+}
+
 CellCounts count_cells(const Map& map) {
   CellCounts counts;
   const Levels& levels = map.levels();

@@ -44,6 +44,8 @@ class RowOfSkips {
 
 }  // namespace
 
+Box PreparedMap::extent() const { return hull(weights().view().box, map_.bounds()); }
+
 GridView PreparedMap::grid_view_without_skips() const {
   const Grid& grid = map_.grid();
   return {grid.occupancy().data(), nullptr, grid.width(), grid.height(), grid.outside()};

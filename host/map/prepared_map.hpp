@@ -5,6 +5,7 @@
 #include "fsmi/map.hpp"
 #include "map/grid_view.hpp"
 #include "map/voxel_bytes.hpp"
+#include "map/weights.hpp"
 
 namespace fsmi::detail {
 
@@ -12,8 +13,13 @@ namespace fsmi::detail {
 class PreparedMap {
  public:
   explicit PreparedMap(const Map& map) : map_(map) {}
+  /// The weights must outlive it too, and may change between calls.
+  PreparedMap(const Map& map, const Weights& weights) : map_(map), weights_(&weights) {}
 
   const Map& map() const { return map_; }
+  const Weights& weights() const { return *weights_; }
+  /// Beyond this box, all cells are alike. Where there are weights, they have none.
+  Box extent() const;
   /// The skip distances are worked out on first use, since sweeps do without them.
   GridView grid_view();
   GridView grid_view_without_skips() const;
@@ -42,7 +48,10 @@ class PreparedMap {
  private:
   void compute_skips(const Box& region);
 
+  static inline const Weights kNoWeights;
+
   const Map& map_;
+  const Weights* weights_ = &kNoWeights;
   std::vector<SkipDistance> skips_;
   bool has_skips_ = false;
   VoxelBytes bytes_;

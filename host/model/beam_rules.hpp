@@ -10,6 +10,9 @@ namespace detail {
 /// Plain float sums drift by up to 3e-8 a cell, so longer beams than this are summed with compensation.
 constexpr int kLongestPlainBeam = 1536;
 
+/// Kernels with weights keep their taps in registers for this one reach, which serves any smaller too.
+constexpr int kWeightedReach = 5;
+
 /// A beam stops once it can gain less than this part of its value: a fifth of the tolerance.
 constexpr float kNegligiblePart = 2e-5F;
 
@@ -23,8 +26,9 @@ struct BeamRules {
   float opaque_depth;  ///< -log of the survival at which that holds, whatever the beam's value
 };
 
-/// The rules for beams that are summed `beams` at a time.
-BeamRules beam_rules(const Model& model, const GainTable& gains, const NoiseTable& noise, std::size_t beams);
+/// The rules for beams that are summed `beams` at a time, over cells of at most this weight.
+BeamRules beam_rules(const Model& model, const GainTable& gains, const NoiseTable& noise, std::size_t beams,
+                     float heaviest = 1);
 
 /// The optical depth beyond which a beam gains under a fifth of the tolerance on its first uncertain cell, if
 /// o (1 - o) of that is at least `variance`.

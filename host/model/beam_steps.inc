@@ -9,6 +9,12 @@
 
 constexpr int kAnyReach = 0;
 
+/// A cell whose share counts `weight` times. It stops beams as before.
+template <class V>
+FSMI_SHARED CellOf<V> weighted(const CellOf<V>& cell, V weight) {
+  return {cell.occupancy, cell.hit_gain * weight, cell.pass_gain * weight};
+}
+
 /// Memory for the taps of kAnyReach: at least workspace_size(reach) values, `stride` apart.
 template <class V>
 struct Workspace {

@@ -86,6 +86,12 @@ std::vector<Pose> to_poses(const PoseArray& poses) {
   return result;
 }
 
+std::vector<Vector3> to_corners(const PoseArray& array) {
+  std::vector<Vector3> corners;
+  for (const Pose& corner : to_poses(array)) corners.push_back({corner.x, corner.y, corner.z});
+  return corners;
+}
+
 std::vector<Leaf> to_leaves(const Input<int, -1, 3>& corners, const Input<int, -1>& levels,
                             const Input<float, -1>& occupancy) {
   if (levels.size() != corners.shape(0) || occupancy.size() != levels.size())

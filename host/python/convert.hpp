@@ -91,6 +91,7 @@ Options to_options(nb::handle options);
 GoalOptions to_goal_options(nb::handle options);
 Box to_box(const std::vector<int>& numbers);
 std::vector<Pose> to_poses(const PoseArray& poses);
+std::vector<Vector3> to_corners(const PoseArray& array);
 std::vector<Leaf> to_leaves(const Input<int, -1, 3>& corners, const Input<int, -1>& levels,
                             const Input<float, -1>& occupancy);
 
@@ -101,6 +102,7 @@ nb::object from_poses(const std::vector<Pose>& poses);
 nb::object defaults();
 void bind_maps(nb::module_& module);
 void bind_engine(nb::module_& module);
+void bind_field(nb::module_& module);
 void bind_goals(nb::module_& module);
 void bind_executive(nb::module_& module);
 

@@ -52,7 +52,8 @@ nb::object defaults() {
   all["Options"] =
       dict_of("backend"_a = name(options.backend), "threads"_a = options.threads, "device"_a = options.device,
               "route"_a = word_for(options.route, kRoutes), "device_memory"_a = options.device_memory);
-  all["PathOptions"] = dict_of("step"_a = path.step, "overlap"_a = word_for(path.overlap, kOverlaps));
+  all["PathOptions"] = dict_of("step"_a = path.step, "angle_step"_a = path.angle_step,
+                               "overlap"_a = word_for(path.overlap, kOverlaps));
   all["BaselineOptions"] = dict_of("step"_a = BaselineOptions().step);
   all["CastOptions"] = dict_of("stop_early"_a = CastOptions().stop_early);
   all["candidates"] = dict_of("spacing"_a = kCandidateSpacing);

@@ -64,10 +64,11 @@ void bind_results(nb::module_& module) {
 }
 
 nb::object score_paths(SharedEngine& self, const std::vector<PoseArray>& arrays, nb::handle sensor,
-                       double step, const std::string& overlap, bool face_along_path) {
+                       double step, const std::string& overlap, bool face_along_path, double angle_step,
+                       const PoseArray& taken) {
   std::vector<Path> paths(arrays.size());
   std::transform(arrays.begin(), arrays.end(), paths.begin(), to_poses);
-  const PathOptions options{step, to_overlap(overlap), face_along_path};
+  const PathOptions options{step, to_overlap(overlap), face_along_path, angle_step, to_poses(taken)};
   const Sensor beams = to_sensor(sensor);
   const PathScores scores =
       self.use([&](Engine& engine) { return engine.score_paths(paths, beams, options); });
@@ -91,8 +92,8 @@ nb::tuple explain(SharedEngine& self, const PoseArray& pose, nb::handle sensor, 
 }
 
 template <class T>
-nb::tuple update_grid(SharedEngine& self, const Input<T, -1, -1>& patch, int x, int y) {
-  const Box region{x, y, int(patch.shape(1)), int(patch.shape(0))};
+nb::tuple update_block(SharedEngine& self, const Input<T, -1, -1, -1>& patch, int x, int y, int z) {
+  const Box region{x, y, int(patch.shape(2)), int(patch.shape(1)), z, int(patch.shape(0))};
   return from_box(self.use([&](Engine& engine) { return engine.update(region, to_vector(patch)); }));
 }
 
@@ -114,6 +115,14 @@ void bind_engine(nb::module_& module) {
            [](SharedEngine& self) { return self.use([](Engine& engine) { return engine.start_gpu(); }); })
       .def("gpu_failed",
            [](SharedEngine& self) { return self.use([](Engine& engine) { return engine.gpu_failed(); }); })
+      .def("set_weights",
+           [](SharedEngine& self, const Input<float, -1>& weights) {
+             self.use([&](Engine& engine) { engine.set_weights(to_vector(weights)); });
+           })
+      .def("set_region",
+           [](SharedEngine& self, const PoseArray& corners) {
+             self.use([&](Engine& engine) { engine.set_region(to_corners(corners)); });
+           })
       .def("score",
            [](SharedEngine& self, const PoseArray& poses, nb::handle sensor, const std::string& overlap) {
              return to_numpy(self.use([&, beams = to_sensor(sensor)](Engine& engine) {
@@ -151,8 +160,8 @@ void bind_engine(nb::module_& module) {
            })
       .def("score_paths", score_paths)
       .def("explain", explain)
-      .def("update_floats", update_grid<float>)
-      .def("update_percent", update_grid<std::int8_t>)
+      .def("update_floats", update_block<float>)
+      .def("update_percent", update_block<std::int8_t>)
       .def("update_leaves",
            [](SharedEngine& self, const Input<int, -1, 3>& corners, const Input<int, -1>& levels,
               const Input<float, -1>& occupancy) {

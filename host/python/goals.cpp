@@ -4,12 +4,6 @@
 namespace fsmi::python {
 namespace {
 
-std::vector<Vector3> to_corners(const PoseArray& array) {
-  std::vector<Vector3> corners;
-  for (const Pose& corner : to_poses(array)) corners.push_back({corner.x, corner.y, corner.z});
-  return corners;
-}
-
 /// From a sequence of maps and of arrays of corners.
 Keepout to_keepout(nb::handle items) {
   Keepout keepout;

@@ -130,6 +130,18 @@ void bind_maps(nb::module_& module) {
           },
           nb::rv_policy::reference_internal)
       .def("leaves", leaves_of)
+      .def("to_array",
+           [](const Map& map, const std::vector<int>& numbers) {
+             const Box box = to_box(numbers);
+             if (box.empty()) return to_numpy(std::vector<float>(), {0, 0, 0});
+             return to_numpy(without_gil([&] { return map.octree().to_array(box); }),
+                             {std::size_t(box.depth), std::size_t(box.height), std::size_t(box.width)});
+           })
+      .def("cells_between",
+           [](const Map& map, const PoseArray& array) {
+             const std::vector<Vector3> corners = to_corners(array);
+             return from_box(map.cells_between(corners.at(0), corners.at(1)));
+           })
       .def("at",
            [](const Map& map, const PoseArray& poses) {
              std::vector<float> occupancy;

@@ -40,8 +40,27 @@ void bind_sensors(nb::module_& module) {
   });
   module.def("beam_directions",
              [](nb::handle sensor, int dimensions) { return directions_of(to_sensor(sensor), dimensions); });
-  module.def("sample_path", [](const PoseArray& path, double step, bool face_along_path) {
-    return from_poses(sample_path(to_poses(path), {step, Overlap::once, face_along_path}));
+  module.def("from_quaternions", [](const Input<double, -1, 7>& rows) {
+    std::vector<Pose> poses(rows.shape(0));
+    for (std::size_t i = 0; i < poses.size(); ++i)
+      poses[i] = from_quaternion({rows(i, 0), rows(i, 1), rows(i, 2)}, rows(i, 3), rows(i, 4), rows(i, 5),
+                                 rows(i, 6));
+    return from_poses(poses);
+  });
+  module.def("from_matrices", [](const Input<double, -1, 4, 4>& matrices) {
+    std::vector<Pose> poses(matrices.shape(0));
+    for (std::size_t i = 0; i < poses.size(); ++i)
+      poses[i] = from_matrix([&](int row, int column) { return matrices(i, row, column); });
+    return from_poses(poses);
+  });
+  module.def("look_at", [](const Input<double, -1, 6>& rows) {
+    std::vector<Pose> poses(rows.shape(0));
+    for (std::size_t i = 0; i < poses.size(); ++i)
+      poses[i] = look_at({rows(i, 0), rows(i, 1), rows(i, 2)}, {rows(i, 3), rows(i, 4), rows(i, 5)});
+    return from_poses(poses);
+  });
+  module.def("sample_path", [](const PoseArray& path, double step, bool face_along_path, double angle_step) {
+    return from_poses(sample_path(to_poses(path), {step, Overlap::once, face_along_path, angle_step}));
   });
 }
 
@@ -142,6 +161,7 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   bind_sensors(module);
   bind_beams(module);
   bind_engine(module);
+  bind_field(module);
   bind_goals(module);
   bind_executive(module);
 }

@@ -19,9 +19,26 @@ double length_of(const Path& path) {
   return length;
 }
 
+double short_way(double from, double to) {
+  return std::remainder(std::remainder(to, 2 * kPi) - std::remainder(from, 2 * kPi), 2 * kPi);
+}
+
+/// How many samples a segment is long. The step is not 0.
+double steps_between(const Pose& a, const Pose& b, const PathOptions& options) {
+  const double steps = distance(a, b) / options.step;
+  if (options.angle_step == 0) return steps;
+  return std::max(
+      steps, std::hypot(short_way(a.roll, b.roll), short_way(a.pitch, b.pitch), short_way(a.yaw, b.yaw)) /
+                 options.angle_step);
+}
+
 void validate(const Path& path, const PathOptions& options, std::size_t number) {
   require(std::isfinite(options.step) && options.step >= 0, "step must be 0 or more metres, not ",
           options.step);
+  require(std::isfinite(options.angle_step) && options.angle_step >= 0,
+          "angle_step must be 0 or more radians, not ", options.angle_step);
+  require(options.step > 0 || options.angle_step == 0,
+          "angle_step needs a step above 0, since that uses the listed poses alone");
   require(!path.empty(), "path ", number, " is empty");
   for (std::size_t i = 0; i < path.size(); ++i)
     require(detail::is_finite(path[i]), "pose ", i, " of path ", number,
@@ -46,23 +63,35 @@ void face_along(Path& path) {
 
 Pose between(const Pose& a, const Pose& b, double part) {
   const auto slide = [&](double from, double to) { return from + part * (to - from); };
-  const auto turn = [&](double from, double to) {
-    return from + part * std::remainder(std::remainder(to, 2 * kPi) - std::remainder(from, 2 * kPi), 2 * kPi);
-  };
+  const auto turn = [&](double from, double to) { return from + part * short_way(from, to); };
   return {slide(a.x, b.x),      slide(a.y, b.y),        slide(a.z, b.z),
           turn(a.roll, b.roll), turn(a.pitch, b.pitch), turn(a.yaw, b.yaw)};
 }
 
+/// The robot keeps its heading along each segment, and then turns on the spot.
+Path with_turns_at_corners(const Path& path) {
+  Path turning{path.front()};
+  for (std::size_t i = 1; i < path.size(); ++i) {
+    turning.insert(turning.end(), 2, path[i]);
+    turning.end()[-2].yaw = path[i - 1].yaw;
+  }
+  return turning;
+}
+
 std::vector<Pose> samples_of(Path path, const PathOptions& options) {
   if (options.face_along_path) face_along(path);
+  const bool samples_turns = options.angle_step > 0;
+  if (options.face_along_path && samples_turns) path = with_turns_at_corners(path);
   if (options.step == 0) return path;
   std::vector<Pose> samples{path.front()};
   double start = 0;  // of the segment, in steps
   for (std::size_t i = 1; i < path.size(); ++i) {
-    const double steps = distance(path[i - 1], path[i]) / options.step;
+    const double steps = steps_between(path[i - 1], path[i], options);
+    require(!samples_turns || start + steps < kMaxSamples, "at an angle_step of ", options.angle_step,
+            ", a path is over the limit of ", kMaxSamples, " samples");
     while (double(samples.size()) < start + steps - kSlack) {
       samples.push_back(between(path[i - 1], path[i], (double(samples.size()) - start) / steps));
-      if (options.face_along_path) samples.back().yaw = path[i - 1].yaw;
+      if (options.face_along_path && !samples_turns) samples.back().yaw = path[i - 1].yaw;
     }
     start += steps;
     if (double(samples.size()) <= start + kSlack) samples.push_back(path[i]);
@@ -71,7 +100,7 @@ std::vector<Pose> samples_of(Path path, const PathOptions& options) {
 }
 
 Path flattened(Path path) {
-  for (Pose& pose : path) pose.z = 0;
+  for (Pose& pose : path) pose = planar_pose(pose.x, pose.y, pose.yaw);
   return path;
 }
 
@@ -89,6 +118,10 @@ PathScores Engine::score_paths(const std::vector<Path>& paths, const Sensor& sen
   const CancelScope watch = engine.watch();
   const std::size_t beams = engine.beams_of(sensor);
   const auto on_map = [&](const Path& path) { return map().dimensions() == 2 ? flattened(path) : path; };
+  require(options.taken.empty() || options.overlap == Overlap::once, "taken poses need overlap once");
+  for (std::size_t i = 0; i < options.taken.size(); ++i)
+    require(detail::is_finite(options.taken[i]), "taken pose ", i,
+            " has a coordinate that is NaN or infinite");
   PathScores result{{}, backend()};
   double total_samples = 0;
   for (std::size_t i = 0; i < paths.size(); ++i) {
@@ -109,7 +142,8 @@ PathScores Engine::score_paths(const std::vector<Path>& paths, const Sensor& sen
       starts.push_back(poses.size());
     }
     std::vector<double> mi(end - first);
-    engine.score_groups(sensor, poses.data(), starts.data(), mi.size(), options.overlap, mi.data());
+    engine.score_groups(sensor, poses.data(), starts.data(), mi.size(), options.overlap, options.taken,
+                        mi.data());
     for (std::size_t i = first; i < end; ++i) {
       PathScore& score = result.paths[i];
       score.mi = mi[i - first];

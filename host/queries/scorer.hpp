@@ -48,9 +48,11 @@ class Scorer {
                      double* mi) = 0;
   /// At least what `score` gives with Overlap::once, and seldom much more. Returns whether it is just that.
   virtual bool bound_once(const Sensor& sensor, const Pose* poses, std::size_t count, double* mi) = 0;
-  /// The information of groups of scans; group i is poses[starts[i]…starts[i + 1]).
+  /// The information of groups of scans; group i is poses[starts[i]…starts[i + 1]). Under Overlap::once, it
+  /// is what they add to the scans that have been taken.
   virtual void score_groups(const Sensor& sensor, const Pose* poses, const std::size_t* starts,
-                            std::size_t groups, Overlap overlap, double* mi) = 0;
+                            std::size_t groups, Overlap overlap, const std::vector<Pose>& taken,
+                            double* mi) = 0;
   /// Appends every beam's share of every cell.
   virtual void shares(const Sensor& sensor, const Pose& pose, std::vector<CellShare>& shares) = 0;
 

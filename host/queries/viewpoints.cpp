@@ -1,6 +1,7 @@
 #include <queue>
 
 #include "map/cell_values.hpp"
+#include "map/weights.hpp"
 #include "queries/scorer.hpp"
 #include "raycast/frame.hpp"
 
@@ -64,7 +65,8 @@ void score_bounded(detail::Scorer& engine, const Sensor& sensor, const std::vect
 // Lazy greedy selection: a stale gain is an upper bound, so only the top of the queue needs a fresh one.
 std::vector<ScoredPose> Engine::viewpoints(const std::vector<Pose>& candidates, std::size_t k,
                                            const Sensor& sensor, const std::vector<Pose>& taken) {
-  constexpr double kNothing = 1e-5;  // in nats: the tolerance of a scan
+  const double nothing =
+      1e-5 * std::min(1.0F, detail::weights_of(*this).heaviest());  // the tolerance of a scan
   detail::Scorer& engine = scorer();
   const CancelScope watch = engine.watch();
   const std::size_t beams = engine.beams_of(sensor);
@@ -89,7 +91,7 @@ std::vector<ScoredPose> Engine::viewpoints(const std::vector<Pose>& candidates, 
   for (const Pose& pose : taken) coverage.add(shares_of(pose));
 
   std::vector<ScoredPose> chosen;
-  while (chosen.size() < k && !queue.empty() && queue.top().gain > kNothing) {
+  while (chosen.size() < k && !queue.empty() && queue.top().gain > nothing) {
     const Candidate top = queue.top();
     if (top.chosen == kOnlyBounded) {
       score_bounded(engine, sensor, candidates, queue);

@@ -2,6 +2,7 @@
 
 #include "fsmi/goals.hpp"
 #include "map/sparse_array.hpp"
+#include "map/weights.hpp"
 #include "reach/lengths.hpp"
 #include "reach/zones.hpp"
 
@@ -17,6 +18,7 @@ struct Rules {
   std::optional<Pose> start = {};
   bool is_sphere = known_air;      ///< its clearance is to a voxel's nearest point, and not to the centre
   std::optional<Box> within = {};  ///< the only cells of the map that will be asked about
+  Weights weights = {};            ///< what the wanted cells are worth
 };
 
 /// Throws InvalidInput unless these can be used on this map.

@@ -13,8 +13,8 @@ namespace {
 
 class ReferenceBackend final : public MapBackend {
  public:
-  ReferenceBackend(const Map& map, const Model& model, Workers& workers)
-      : map_(map), model_(model), workers_(workers) {}
+  ReferenceBackend(const PreparedMap& map, const Model& model, Workers& workers)
+      : map_(map.map()), weights_(map.weights()), model_(model), workers_(workers) {}
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
     workers_.run(count, [&](std::size_t i, int /*worker*/) {
@@ -25,27 +25,20 @@ class ReferenceBackend final : public MapBackend {
   }
 
   void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
-                  double* mi) override {
+                  Taken taken, double* mi) override {
+    const Largest known = largest_shares(scan, taken.frames, taken.frames + taken.count);
     workers_.run(groups, [&](std::size_t group, int /*worker*/) {
-      std::map<std::tuple<int, int, int>, double> largest;
-      for (std::size_t i = starts[group]; i < starts[group + 1]; ++i) {
-        std::vector<CellShare> all;
-        shares(scan, frames[i], all);
-        for (const auto& [cell, share] : all) {
-          double& kept = largest[{cell.x, cell.y, cell.z}];
-          kept = std::max(kept, share);
-        }
-        workers_.advance(scan.beams());
-      }
       mi[group] = 0;
-      for (const auto& entry : largest) mi[group] += entry.second;
+      for (const auto& [cell, share] :
+           largest_shares(scan, frames + starts[group], frames + starts[group + 1]))
+        mi[group] += std::max(0.0, share - (known.count(cell) != 0 ? known.at(cell) : 0));
     });
   }
 
   void shares(const Scan& scan, const Frame& frame, std::vector<CellShare>& shares) override {
     for (std::size_t index = 0; index < scan.beams(); ++index) {
       const reference::TracedBeam beam = trace(scan, frame, index);
-      const std::vector<double> values = reference::cell_shares(beam.occupancy, beam.width, model_);
+      const std::vector<double> values = shares_of(beam);
       for (std::size_t i = 0; i < values.size(); ++i)
         if (values[i] > 0) shares.push_back({beam.cells[i], values[i]});
     }
@@ -72,16 +65,39 @@ class ReferenceBackend final : public MapBackend {
   }
 
  private:
+  using Largest = std::map<std::tuple<int, int, int>, double>;
+
   reference::TracedBeam trace(const Scan& scan, const Frame& frame, std::size_t beam) const {
     return reference::trace(map_, frame.position, frame.rotation(scan.directions[beam]), scan.ranges[beam]);
   }
 
+  std::vector<double> shares_of(const reference::TracedBeam& beam) const {
+    std::vector<double> shares = reference::cell_shares(beam.occupancy, beam.width, model_);
+    for (std::size_t i = 0; i < shares.size(); ++i) shares[i] *= weights_.at(beam.cells[i]);
+    return shares;
+  }
+
+  Largest largest_shares(const Scan& scan, const Frame* first, const Frame* end) {
+    Largest largest;
+    for (const Frame* frame = first; frame != end; ++frame) {
+      std::vector<CellShare> all;
+      shares(scan, *frame, all);
+      for (const auto& [cell, share] : all) {
+        double& kept = largest[{cell.x, cell.y, cell.z}];
+        kept = std::max(kept, share);
+      }
+      workers_.advance(scan.beams());
+    }
+    return largest;
+  }
+
   double value(const reference::TracedBeam& beam) const {
-    const std::vector<double> shares = reference::cell_shares(beam.occupancy, beam.width, model_);
+    const std::vector<double> shares = shares_of(beam);
     return std::accumulate(shares.begin(), shares.end(), 0.0);
   }
 
   const Map& map_;
+  const Weights& weights_;
   Model model_;
   Workers& workers_;
 };
@@ -109,7 +125,8 @@ class ReferenceBatchBackend final : public BatchBackend {
 
 }  // namespace
 
-std::unique_ptr<MapBackend> make_reference_backend(const Map& map, const Model& model, Workers& workers) {
+std::unique_ptr<MapBackend> make_reference_backend(const PreparedMap& map, const Model& model,
+                                                   Workers& workers) {
   return std::make_unique<ReferenceBackend>(map, model, workers);
 }
 

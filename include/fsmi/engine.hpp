@@ -5,15 +5,20 @@
 #include <vector>
 
 #include "fsmi/cancel.hpp"
+#include "fsmi/field.hpp"
 #include "fsmi/goals.hpp"
 #include "fsmi/heatmap.hpp"
 #include "fsmi/planning.hpp"
 
 namespace fsmi {
 
+class Engine;
+
 namespace detail {
 class Scorer;
-}
+class Weights;
+Weights& weights_of(const Engine& engine);
+}  // namespace detail
 
 struct Scores {
   std::vector<double> mi;  ///< in nats, in the order of the poses
@@ -45,6 +50,14 @@ class Engine {
   /// Whether Backend::automatic has given up a GPU that failed, for good.
   bool gpu_failed() const;
 
+  /// What each cell is worth seeing, in all later calls: its share of a scan is multiplied by its weight.
+  /// They are from 0 to a million, for the map's bounds and laid out as Heatmap::values, and 0 beyond. None
+  /// clears them. They keep their place in the world when the map grows or moves.
+  void set_weights(std::vector<float> weights);
+  /// Likewise, only the cells with their centres in a region count. Its corners are as in
+  /// GoalOptions::region.
+  void set_region(std::vector<Vector3> corners);
+
   /// The information of one scan at each pose.
   Scores score(const std::vector<Pose>& poses, const Sensor& sensor = {}, Overlap overlap = Overlap::sum);
   /// The same into mi[0…count). Once warm, it allocates nothing.
@@ -59,6 +72,11 @@ class Engine {
 
   /// The same shape and settings, all zero: to fill from a file, or piece by piece with `refresh`.
   Heatmap blank_heatmap(const Sensor& sensor = {}, const HeatmapOptions& options = {});
+
+  /// For a controller's roll-outs on a grid. The window is as in HeatmapOptions.
+  Field field(const Sensor& sensor = {}, const std::optional<Box>& window = {});
+  /// Catches up with whatever has changed in the map or the weights since. A failure changes nothing.
+  void refresh(Field& field);
 
   PathScores score_paths(const std::vector<Path>& paths, const Sensor& sensor = {},
                          const PathOptions& options = {});
@@ -103,6 +121,7 @@ class Engine {
 
  private:
   struct State;
+  friend detail::Weights& detail::weights_of(const Engine& engine);
   detail::Scorer& scorer();
 
   std::unique_ptr<State> state_;

@@ -36,6 +36,31 @@ inline Pose from_quaternion(const Vector3& position, double x, double y, double 
   return pose;
 }
 
+/// From a rigid 4 × 4 transform that is read as matrix(row, column), such as Eigen's or OpenCV's.
+template <class Matrix>
+Pose from_matrix(const Matrix& matrix) {
+  const auto at = [&](int row, int column) { return double(matrix(row, column)); };
+  const double level = std::hypot(at(0, 0), at(1, 0));
+  const bool is_upright = level < 1e-7;  // where roll and yaw are one turn
+  return {at(0, 3),
+          at(1, 3),
+          at(2, 3),
+          is_upright ? 0 : std::atan2(at(2, 1), at(2, 2)),
+          std::atan2(-at(2, 0), level),
+          is_upright ? std::atan2(-at(0, 1), at(1, 1)) : std::atan2(at(1, 0), at(0, 0))};
+}
+
+/// The pose at `position` whose x axis points at `target`, with no roll.
+inline Pose look_at(const Vector3& position, const Vector3& target) {
+  const Vector3 way{target.x - position.x, target.y - position.y, target.z - position.z};
+  return {position.x,
+          position.y,
+          position.z,
+          0,
+          std::atan2(-way.z, std::hypot(way.x, way.y)),
+          std::atan2(way.y, way.x)};
+}
+
 /// A grid's column and row (z is 0), or a voxel: floor(coordinate / resolution).
 struct CellIndex {
   int x = 0, y = 0, z = 0;

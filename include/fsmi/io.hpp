@@ -113,6 +113,9 @@ std::string goals_csv(const Goals& goals, int dimensions = 2);
 /// Their routes as a path file, in which the first goal's has the id 1: path, x, y, perhaps z, and yaw.
 std::string routes_csv(const Goals& goals, int dimensions = 2);
 
+/// For Engine::set_weights, from a .npy of the map's shape that holds any numbers or booleans.
+std::vector<float> load_weights(const std::string& path, const Map& map);
+
 /// Fills a heat map, such as Engine::blank_heatmap's, from a .npy of the same shape.
 void load_heatmap_values(const std::string& path, Heatmap& heatmap);
 

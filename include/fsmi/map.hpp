@@ -32,6 +32,10 @@ class Map {
   /// The world position of a cell's centre, and the cell under a world position.
   Pose centre(const CellIndex& cell) const;
   CellIndex cell_at(const Pose& pose) const;
+  /// The cells within the bounds that lie under a box in the world, for a window. On a turned grid they are
+  /// around its corners. It has all heights unless the corners differ in z, and is empty if it misses the
+  /// map.
+  Box cells_between(const Vector3& corner, const Vector3& opposite) const;
 
  private:
   std::variant<Grid, Octree> map_;

@@ -7,7 +7,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "fsmi/octree.hpp"
+#include "fsmi/engine.hpp"
+#include "fsmi/error.hpp"
 
 namespace fsmi {
 namespace detail {
@@ -91,6 +92,23 @@ std::vector<Leaf> leaves_in(const Tree& tree, const Box& voxels, const Levels& l
   Clamps clamps = detail::clamps_among(tree, tree.begin_leafs_bbx(low, high), tree.end_leafs_bbx());
   if (!detail::are_the_librarys(clamps)) clamps = clamps_of(tree);
   return detail::collect_leaves(tree, tree.begin_leafs_bbx(low, high), tree.end_leafs_bbx(), levels, clamps);
+}
+
+/// Brings an engine up to date after insertPointCloud with this origin and range, and returns the box for
+/// `refresh`. As there, a negative range has no limit.
+template <class Tree>
+Box update_after_scan(Engine& engine, const Tree& tree, const octomap::point3d& origin, double range) {
+  const Map& map = engine.map();
+  if (std::abs(tree.getResolution() / map.octree().resolution() - 1) > 1e-6)
+    throw InvalidInput("the OctoMap's resolution is not that of the engine's map");
+  if (!std::isfinite(origin.norm()) || std::isnan(range))
+    throw InvalidInput("the scan's origin or range is NaN or infinite");
+  constexpr double kWholeTree = 2 * detail::kOctomapZeroKey;
+  const int reach = int(range < 0 ? kWholeTree : std::min(range / map.resolution() + 2, kWholeTree));
+  const CellIndex at = map.cell_at({origin.x(), origin.y(), origin.z()});
+  return engine.update(
+      leaves_in(tree, {at.x - reach, at.y - reach, 2 * reach + 1, 2 * reach + 1, at.z - reach, 2 * reach + 1},
+                map.levels()));
 }
 
 }  // namespace fsmi

@@ -48,10 +48,15 @@ class Octree {
   float at(const CellIndex& voxel) const;
   /// Disjoint cubes that cover every voxel that is not unknown.
   std::vector<Leaf> leaves() const;
+  /// The occupancies in a box, laid out as for from_array, with NaN for unknown.
+  std::vector<float> to_array(const Box& voxels) const;
   std::size_t memory_bytes() const;
 
   /// Overwrites voxels, and returns a box around all that may have changed. Bad input changes nothing.
   Box set(const std::vector<Leaf>& leaves);
+  /// The same for a dense block, given as to from_array.
+  Box set(const Box& voxels, const std::vector<float>& occupancy);
+  Box set(const Box& voxels, const std::vector<std::int8_t>& values);
 
  private:
   friend class detail::VoxelTree;

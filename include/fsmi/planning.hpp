@@ -13,6 +13,11 @@ struct PathOptions {
   double step = 0.2;  ///< metres between samples, from the path's start; 0 uses the listed poses
   Overlap overlap = Overlap::once;
   bool face_along_path = false;  ///< turn the sensor along each segment instead of by the listed yaws
+  /// Unless 0, samples are also at most so many radians apart, so that a turn on the spot counts.
+  double angle_step = 0;
+  /// Scans that have been made, such as the one from where the robot stands. A path is worth what it adds to
+  /// them. That needs Overlap::once.
+  std::vector<Pose> taken = {};
 };
 
 struct PathScore {

@@ -4,6 +4,7 @@
 
 #include "cpu/rows.hpp"
 #include "map/boxes.hpp"
+#include "model/scalar_steps.hpp"
 
 namespace fsmi::detail {
 
@@ -26,9 +27,11 @@ void CastSource::fill(const PreparedMap& map, const Box& box, int stride, const 
   };
   map.with_cells([&](const auto& view) {
     const CellOf<float> outside = gains(view.outside);
-    set(end, kGap, outside);
+    const Weights& weights = map.weights();
+    const CellOf<float> beyond = scalar::weighted(outside, weights.are_set() ? 0.0F : 1.0F);
+    set(end, kGap, beyond);
     for_pieces({0, rows - 1}, workers, [&](Interval piece) {
-      set(piece.first * pitch_ * stride, piece.size() * pitch_ * stride, outside);
+      set(piece.first * pitch_ * stride, piece.size() * pitch_ * stride, beyond);
       CellOf<float> cell = outside;
       for (int row = piece.first; row <= piece.last; ++row) {
         CellIndex at{0, box.y + row % box.height, box.z + row / box.height};
@@ -37,7 +40,7 @@ void CastSource::fill(const PreparedMap& map, const Box& box, int stride, const 
           for (std::ptrdiff_t i = index(at); at.x < box.x + box.width; at.x += stride, ++i) {
             const float value = view.at(at.x, at.y, at.z);
             if (value != cell.occupancy) cell = gains(value);
-            set(i, 1, cell);
+            set(i, 1, scalar::weighted(cell, weights.at(at)));
           }
         }
       }
@@ -59,21 +62,25 @@ void SkewedBox::lay_out(const Box& box, int mirror, int gap) {
   }
 }
 
-void SkewedBox::fill(const PreparedMap& map, float* occupancy, Workers& workers) const {
-  map.with_cells([&](const auto& view) {
-    std::fill(occupancy + spare_row(), occupancy + size(), view.outside);
-    const int count = rows().size();
-    for_pieces({0, count * box_.depth - 1}, workers, [&](Interval piece) {
-      for (int i = piece.first; i <= piece.last; ++i) {
-        const int row = first_row_ + i % count;
-        const int z = box_.z + i / count;
-        const Interval ys = lines_.y_in(box_, row);
-        float* out = occupancy + (i / count) * slice_size_ + index(row, ys.first);
-        std::fill_n(out - gap_, gap_, view.outside);
-        for (int y = ys.first; y <= ys.last; ++y) *out++ = view.at(lines_.mirror * (row - y), y, z);
-      }
-    });
+template <class View>
+void SkewedBox::fill(const View& view, float outside, float* values, Workers& workers) const {
+  std::fill(values + spare_row(), values + size(), outside);
+  const int count = rows().size();
+  for_pieces({0, count * box_.depth - 1}, workers, [&](Interval piece) {
+    for (int i = piece.first; i <= piece.last; ++i) {
+      const int row = first_row_ + i % count;
+      const int z = box_.z + i / count;
+      const Interval ys = lines_.y_in(box_, row);
+      float* out = values + (i / count) * slice_size_ + index(row, ys.first);
+      std::fill_n(out - gap_, gap_, outside);
+      for (int y = ys.first; y <= ys.last; ++y) *out++ = view.at(lines_.mirror * (row - y), y, z);
+    }
   });
+}
+
+void SkewedBox::fill(const PreparedMap& map, float* occupancy, float* weights, Workers& workers) const {
+  map.with_cells([&](const auto& view) { fill(view, view.outside, occupancy, workers); });
+  if (weights != nullptr) fill(map.weights().view(), 0, weights, workers);
 }
 
 // A diagonal of the band is one word, and those of the whole band are put together in a loop that vectorises.
@@ -125,13 +132,6 @@ void SkewedBox::write_out(const std::int32_t* sums, float unit, const HeatmapJob
         to[x] = (adding ? to[x] : 0) + unit * float(std::max(from[starts[x * step]], 0));
     }
   }
-}
-
-void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy) {
-  map.with_cells([&](const auto& view) {
-    for (int lane = 0; lane < count; ++lane)
-      occupancy[lane] = view.at(first.x - mirror * lane, first.y + lane, first.z);
-  });
 }
 
 }  // namespace fsmi::detail

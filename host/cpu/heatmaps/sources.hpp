@@ -60,8 +60,8 @@ class SkewedBox {
   static constexpr int kRowsInBand = 8;
 
   void lay_out(const Box& box, int mirror, int gap);
-  /// Writes the occupancies, and makes the spare cells outside.
-  void fill(const PreparedMap& map, float* occupancy, Workers& workers) const;
+  /// Writes the occupancies, and unless `weights` is null those too. The spare cells are outside.
+  void fill(const PreparedMap& map, float* occupancy, float* weights, Workers& workers) const;
   /// Writes kRowsInBand rows along x, of which `first` is the first cell. They have kRowsInBand spare bytes
   /// on either side.
   void write_band(const CellIndex& first, const std::uint8_t* rows, std::ptrdiff_t pitch,
@@ -84,6 +84,9 @@ class SkewedBox {
   std::ptrdiff_t index(int row, int y) const { return row_starts()[row] + y; }
 
  private:
+  template <class View>
+  void fill(const View& view, float outside, float* values, Workers& workers) const;
+
   Box box_;
   SweepLines lines_{};  ///< only for its rows, which depend on `mirror` alone
   int first_row_ = 0, gap_ = 0;
@@ -127,8 +130,5 @@ class StripIndex {
   std::ptrdiff_t base_;
   std::int64_t y_, height_;  ///< Q32; the height is within a cell
 };
-
-/// What a SkewedBox with that mirror would hold for `count` lanes from a cell, read from the map itself.
-void read_lanes(const PreparedMap& map, CellIndex first, int mirror, int count, float* occupancy);
 
 }  // namespace fsmi::detail

@@ -73,6 +73,7 @@ class Strip {
       const Floats outside = splat<Floats>(map_outside_);
       to_cells(
           job_.series, job_.rules.gains, 1, [&](int /*row*/) HWY_ATTR { return outside; }, cell_memory_);
+      if (job_.map.weights().are_set()) *cell_memory_ = weighted(*cell_memory_, splat<Floats>(0));
       cells[inside.last + 1] = cells[inside.first - 1];
       copied_ = {places.first, places.first - 1};
     }
@@ -106,17 +107,7 @@ class Strip {
   HWY_NOINLINE void copy(Interval places) {
     copied_ = {lesser(copied_.first, places.first), greater(copied_.last, places.last)};
     CellOf<Floats>* out = cells + places.first;
-    if (job_.occupancy == nullptr) {
-      for (int i = 0; i < places.size(); ++i) {
-        const CellIndex at = in_sheet_.cell(layer_, places.first + i);
-        CellIndex first = lines_.cell(first_line_, at.x);
-        first.z = at.y;
-        read_lanes(job_.map, first, lines_.mirror, kLanes, reinterpret_cast<float*>(&out[i].occupancy));
-      }
-      return to_cells(
-          job_.series, job_.rules.gains, places.size(), [&](int i) HWY_ATTR { return out[i].occupancy; },
-          out);
-    }
+    if (job_.occupancy == nullptr) return copy_from_map(places, out);
     const float* occupancy = job_.occupancy;
     StripIndex in_source = index_in(job_.source, places.first);
     const auto load = [&](int /*row*/) HWY_ATTR {
@@ -125,6 +116,33 @@ class Strip {
       return hn::LoadU(kFloats, first);
     };
     to_cells(job_.series, job_.rules.gains, places.size(), load, out);
+    if (job_.weights == nullptr) return;
+    in_source = index_in(job_.source, places.first);
+    for (int i = 0; i < places.size(); ++i) {
+      const float* first = job_.weights + in_source.next();
+      prefetch_next_strip(first);
+      out[i] = weighted(out[i], hn::LoadU(kFloats, first));
+    }
+  }
+
+  HWY_NOINLINE void copy_from_map(Interval places, CellOf<Floats>* out) const {
+    const auto read = [&](const auto& view, int i) HWY_ATTR {
+      const CellIndex at = in_sheet_.cell(layer_, places.first + i);
+      const CellIndex first = lines_.cell(first_line_, at.x);
+      HWY_ALIGN float lanes[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane)
+        lanes[lane] = view.at(first.x - lines_.mirror * lane, first.y + lane, at.y);
+      return hn::Load(kFloats, lanes);
+    };
+    const auto read_all = [&](const auto& view) HWY_ATTR {
+      for (int i = 0; i < places.size(); ++i) out[i].occupancy = read(view, i);
+    };
+    job_.map.map().dimensions() == 2 ? read_all(job_.map.grid_view_without_skips())
+                                     : read_all(job_.map.tree_view());
+    to_cells(
+        job_.series, job_.rules.gains, places.size(), [&](int i) HWY_ATTR { return out[i].occupancy; }, out);
+    for (int i = 0; i < places.size() && job_.map.weights().are_set(); ++i)
+      out[i] = weighted(out[i], read(job_.map.weights().view(), i));
   }
 
   const Sweeping& job_;

@@ -35,7 +35,7 @@ std::int32_t* cleared_sums(KernelScratch& scratch, std::size_t count) {
 
 void HeatmapTasks::compute(const HeatmapJob& job) {
   plan_beams(job, map_.map().dimensions(), beams_);
-  const Box source = job.source_of(job.window, map_.map().bounds());
+  const Box source = job.source_of(job.window, map_.extent());
   job.method == Method::sweep ? sweep(job, source) : cast(job, source);
 }
 
@@ -78,11 +78,13 @@ void HeatmapTasks::prepare_skews(const HeatmapJob& job, const Box& source) {
     copy_kinds(map_, job, kinds_, workers_);
     levels_.set(map_, tables_.rules(beams_.size()), job.scan.longest_beam);
   }
-  float* memory = source_memory_.reserve(floats);
+  const bool has_weights = map_.weights().are_set();
+  float* memory = source_memory_.reserve(has_weights ? 2 * floats : floats);
   for (int i = used.first; i <= used.last; ++i) {
     Skew& skew = skews_[i];
-    skew.occupancy = copies ? memory : nullptr;
-    if (copies) skew.source.fill(map_, std::exchange(memory, memory + skew.source.size()), workers_);
+    skew.occupancy = copies ? std::exchange(memory, memory + skew.source.size()) : nullptr;
+    skew.weights = copies && has_weights ? skew.occupancy + floats : nullptr;
+    if (copies) skew.source.fill(map_, skew.occupancy, skew.weights, workers_);
     skew.wanted.assign(reads_floats && (job.wanted != nullptr || job.stride > 1) ? skew.window.size() : 0, 0);
     if (skew.wanted.empty()) continue;
     for_pieces(sample_rows(job), workers_,
@@ -144,6 +146,7 @@ void HeatmapTasks::add_beams(const HeatmapJob& job, BeamRange beams, float unit,
                           map_,
                           skew.source,
                           skew.occupancy,
+                          skew.weights,
                           skew.window,
                           skew.wanted.empty() ? nullptr : skew.wanted.data(),
                           sums,

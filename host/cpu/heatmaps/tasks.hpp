@@ -23,7 +23,7 @@ class HeatmapTasks {
   /// What the beams with one mirror share.
   struct Skew {
     SkewedBox source, window;
-    const float* occupancy = nullptr;
+    float *occupancy = nullptr, *weights = nullptr;
     std::vector<std::uint8_t> wanted;
   };
 

@@ -53,8 +53,15 @@ class LargestShares {
   }
 
   double take_total() {
+    return take_total([](std::int32_t /*offset*/, float share) { return share; });
+  }
+
+  /// Of worth(offset, share).
+  template <class Worth>
+  double take_total(const Worth& worth) {
     double total = 0;
-    for (std::size_t i = 0; i < touched_count_; ++i) total += std::exchange(values_[touched_[i]], 0.0F);
+    for (std::size_t i = 0; i < touched_count_; ++i)
+      total += worth(touched_[i], std::exchange(values_[touched_[i]], 0.0F));
     touched_count_ = 0;
     return total;
   }

@@ -4,13 +4,20 @@
 
 #include "cpu/poses/run_tracer.hpp"
 #include "cpu/poses/share_tracer.hpp"
-#include "map/cell_values.hpp"
 
 namespace fsmi::detail {
 
 constexpr std::size_t kBeamsInTask = 2048;
 constexpr std::size_t kBeamsBetweenChecks = 8192;
 constexpr std::size_t kRunsInPiece = 1 << 20;
+
+namespace {
+
+bool may_see(const BoxValues& weights, const Scan& scan, const Frame& frame) {
+  return weights.values == nullptr || contains(grown(weights.box, scan.radius), frame.cell());
+}
+
+}  // namespace
 
 struct PoseScans::Scratch {
   Scratch(const GainSeries& series, int dimensions) : tracer(series), largest(dimensions) {}
@@ -23,7 +30,7 @@ struct PoseScans::Scratch {
 };
 
 PoseScans::PoseScans(PreparedMap& map, const MapTables& tables, Workers& workers)
-    : map_(map), tables_(tables), workers_(workers) {
+    : map_(map), tables_(tables), workers_(workers), taken_(map.map().dimensions()) {
   for (int i = 0; i < workers.count(); ++i)
     scratch_.push_back(std::make_unique<Scratch>(tables_.series, map.map().dimensions()));
 }
@@ -44,6 +51,18 @@ double PoseScans::sum_traced(const View& map, const ScanPart& part, bool only_in
   const std::size_t at_once = std::max<std::size_t>(1, kRunsInPiece / part.scan.longest_beam);
   const std::size_t count = only_in_doubt ? part.in_doubt.size() : part.end - part.first;
   double sum = 0;
+  if (part.weights.values != nullptr) {  // runs do not say which cells they are
+    const FixedFrame frame = to_fixed(part.frame);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (i % 64 == 63) check_cancelled();
+      scratch.tracer.trace(map, part.scan, part.rules, frame,
+                           only_in_doubt ? part.in_doubt[i] : part.first + i,
+                           [&](const CellIndex* cells, const float* shares, int size) {
+                             for (int k = 0; k < size; ++k) sum += shares[k] * part.weights.at(cells[k]);
+                           });
+    }
+    return sum;
+  }
   for (std::size_t done = 0; done < count; done += at_once) {
     if (done > 0) check_cancelled();
     RunPiece& piece = scratch.piece;
@@ -104,14 +123,18 @@ void PoseScans::sum_over_beams(const Scan& scan, const Frame* frames, std::size_
 void PoseScans::score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) {
   const BeamRules rules = tables_.rules(scan.beams());
   const Box bounds = map_.map().bounds();
+  const BoxValues& weights = map_.weights().view();
   // A heat map asks for one scan that is all outside, which should not cost a pass over the map.
   const bool sees_map = count != 1 || contains(grown(bounds, scan.radius), frames->cell());
   // In a tree of large leaves, going from leaf to leaf takes fewer steps.
-  const DenseMap dense = sees_map ? dense_map(scan, 1.0 / 8) : DenseMap{};
+  const DenseMap dense =
+      sees_map ? dense_map(scan, weights.values != nullptr ? 1.0 / 64 : 1.0 / 8) : DenseMap{};
   const auto score_in = [&](const auto& view) {
     sum_over_beams(scan, frames, count, mi,
                    [&](const Frame& frame, std::size_t first, std::size_t end, Scratch& scratch) {
-                     const ScanPart part{scan, frame, first, end, rules, tables_.series, scratch.in_doubt};
+                     if (!may_see(weights, scan, frame)) return 0.0;
+                     const ScanPart part{scan,   frame, first, end, rules, tables_.series, scratch.in_doubt,
+                                         weights};
                      if (!(dense.grid || dense.voxels != nullptr) || !contains(bounds, frame.cell()))
                        return sum_traced(view, part, false, scratch);
                      scratch.in_doubt.clear();
@@ -129,11 +152,12 @@ double PoseScans::score_group(const View& map, const DenseMap& dense, const Scan
   Scratch& scratch = *scratch_[worker];
   const auto for_frames = [&](const auto& visit) {
     for (const Frame* frame = frames; frame != frames + count; ++frame) {
-      visit(*frame);
+      if (may_see(map_.weights().view(), scan, *frame)) visit(*frame);
       workers_.advance(scan.beams());
       check_cancelled();  // one path may be the whole job
     }
   };
+  const bool is_plain = !map_.weights().are_set() && !has_taken_;
   const Box bounds = map_.map().bounds();
   const bool may_be_dense =
       (dense.grid || dense.voxels != nullptr) && scan.longest_beam <= kLongestPlainBeam &&
@@ -146,10 +170,10 @@ double PoseScans::score_group(const View& map, const DenseMap& dense, const Scan
     double sum = 0;
     scratch.largest.clear();
     for_frames([&](const Frame& frame) {
-      scratch.tracer.trace_scan(map, scan, rules, frame,
-                                [&](const CellIndex* at, const float* shares, int size) {
-                                  sum += scratch.largest.raise(at, shares, size);
-                                });
+      scratch.tracer.trace_scan(map, scan, rules, frame, [&](const CellIndex* at, float* shares, int size) {
+        for (int i = 0; i < size && !is_plain; ++i) shares[i] = added_by(at[i], shares[i]);
+        sum += scratch.largest.raise(at, shares, size);
+      });
     });
     return sum;
   }
@@ -172,11 +196,24 @@ double PoseScans::score_group(const View& map, const DenseMap& dense, const Scan
         scratch.tracer.trace(map, scan, rules, to_fixed(frame), beam, raise);
     }
   });
-  return largest.take_total();
+  if (is_plain) return largest.take_total();
+  return largest.take_total([&](std::uint32_t offset, float share) {
+    const std::uint32_t row = offset / box.width;
+    return added_by(
+        {box.x + int(offset % box.width), box.y + int(row % box.height), box.z + int(row / box.height)},
+        share);
+  });
 }
 
 void PoseScans::score_once(const Scan& scan, const Frame* frames, const std::size_t* starts,
-                           std::size_t groups, bool only_bounds, double* mi) {
+                           std::size_t groups, Taken taken, bool only_bounds, double* mi) {
+  if ((has_taken_ = taken.count > 0)) taken_.clear();
+  std::vector<CellShare> known;
+  for (std::size_t i = 0; i < taken.count; ++i, known.clear()) {
+    shares(scan, taken.frames[i], known);
+    for (const auto& [cell, share] : known) taken_.raise(cell, float(share));
+    check_cancelled();
+  }
   constexpr float kDepthOfBounds = 7;
   const DenseMap dense = dense_map(scan, 1.0 / 64);
   map_.with_view([&](const auto& view) {
@@ -199,7 +236,9 @@ void PoseScans::shares(const Scan& scan, const Frame& frame, std::vector<CellSha
     scratch_[0]->tracer.trace_scan(view, scan, tables_.rules(scan.beams()), frame,
                                    [&](const CellIndex* cells, const float* values, int count) {
                                      for (int i = 0; i < count; ++i)
-                                       if (values[i] > 0) shares.push_back({cells[i], values[i]});
+                                       if (const float share = values[i] * map_.weights().at(cells[i]);
+                                           share > 0)
+                                         shares.push_back({cells[i], share});
                                    });
   });
 }

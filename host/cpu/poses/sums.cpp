@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "cpu/poses/sums.cpp"
 #include <hwy/foreach_target.h>
 
-#include "cpu/poses/pool-inl.hpp"
+#include "cpu/poses/weighted_rays-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fsmi::detail::HWY_NAMESPACE {
@@ -46,15 +46,15 @@ FSMI_SHARED IntMask end_at_walls(const GridView& grid, const ScanPart& part, con
 
 /// Moves the beams past their leading free cells. Adds those that end at a wall there to `sum`, and returns
 /// how many are left.
-template <int kReach>
+template <int kReach, class Rays>
 int cross_free(const GridView& grid, const ScanPart& part, PoolRows rows, int count, Floats& sum) {
   const auto rays_at = [&](int first) HWY_ATTR {
-    GridRays rays;
+    Rays rays;
     FieldReader reader{rows[0] + first};
     rays.for_fields([&](auto& field) HWY_ATTR { reader(field); });
     return rays;
   };
-  pad_pool(rows, GridRays::kFields, count);
+  pad_pool(rows, Rays::kFields, count);
   RawArray<FreeCrossing, kPoolBeams / kLanes> memory;
   constexpr int kAtOnce = std::min(64, kPoolBeams / kLanes);
   for (int first = 0; first < count; first += kAtOnce * kLanes) {
@@ -74,13 +74,13 @@ int cross_free(const GridView& grid, const ScanPart& part, PoolRows rows, int co
   }
   int kept = 0;
   for (int first = 0; first < count; first += kLanes) {
-    GridRays rays = rays_at(first);
+    Rays rays = rays_at(first);
     const IntMask real = hn::FirstN(kInts, count - first);
     IntMask doubt = hn::FirstN(kInts, 0);
     rays.jump(memory.data()[first / kLanes].steps(), doubt);
     if (!hn::AllFalse(kInts, doubt)) list_beams(rays.beam, hn::And(doubt, real), part.in_doubt);
     IntMask live = hn::AndNot(doubt, hn::And(real, rays.left > ints(0)));
-    if constexpr (kReach != kAnyReach)
+    if constexpr (kReach != kAnyReach && !kIsWeighted<Rays>)
       live = hn::AndNot(end_at_walls<kReach>(grid, part, rays, live, sum), live);
     if (hn::AllFalse(kInts, live)) continue;
     FieldWriter writer(rows[0] + kept, live);
@@ -99,7 +99,8 @@ FSMI_SHARED IntMask ends_uniform(const Floats* block, int rows, int reach) {
 }
 
 /// Passes what the skip distances show to be more of `occupancy`, and returns how many cells that was.
-FSMI_SHARED Ints pass_equal_cells(const GridView& grid, GridRays& rays, Floats occupancy, IntMask lanes,
+template <class Rays>
+FSMI_SHARED Ints pass_equal_cells(const GridView& grid, Rays& rays, Floats occupancy, IntMask lanes,
                                   IntMask& doubt) {
   const Ints last = ints(int(grid.size()) - 1);
   const Ints left = rays.left;
@@ -135,7 +136,12 @@ struct Turns {
       const auto read = [&](auto& field) HWY_ATTR { reader(field); };
       rays.for_fields(read);
       Floats block[kLongBlock];
-      IntMask doubt = rays.read(space, cells, block, [](int /*row*/, const IntMask* /*steps*/) {});
+      Floats weights[kLongBlock];
+      IntMask doubt = hn::FirstN(kInts, 0);
+      if constexpr (kIsWeighted<Rays>)
+        doubt = rays.read(space, part.weights, cells, block, weights);
+      else
+        doubt = rays.read(space, cells, block, [](int /*row*/, const IntMask* /*steps*/) {});
       const bool some_end = !hn::AllFalse(kInts, rays.left < ints(cells));
       if (some_end) fill_from(rays.left, hn::Zero(kFloats), cells, block);
 
@@ -150,7 +156,7 @@ struct Turns {
       }
       const bool is_idle =
           !Rays::kHasSkips && all_at_most(beam.touched(), hn::Zero(kFloats)) && is_free(block, cells);
-      if (!is_idle) evaluate(beam, block, cells, some_end && rules.clears == 0, rays.left);
+      if (!is_idle) evaluate(beam, block, weights, cells, some_end && rules.clears == 0, rays.left);
       rays.left = rays.left - ints(cells);
 
       const IntMask real = hn::FirstN(kInts, count - first);
@@ -160,8 +166,10 @@ struct Turns {
       };
       IntMask live = still_live();
       if constexpr (Rays::kHasSkips) {
-        const IntMask uniform =
+        IntMask uniform =
             g.reach() > cells ? hn::FirstN(kInts, 0) : hn::And(live, ends_uniform(block, cells, g.reach()));
+        if constexpr (kIsWeighted<Rays>)  // other equal cells may differ in their weights
+          uniform = hn::And(uniform, hn::RebindMask(kInts, block[cells - 1] == hn::Zero(kFloats)));
         if (!hn::AllFalse(kInts, uniform)) {
           // More free cells change nothing.
           RawArray<CellOf<Floats>, 1> last_memory;
@@ -194,19 +202,22 @@ struct Turns {
 
   /// If `ignores`, readings from row `left` on are worth nothing.
   template <int kReach>
-  FSMI_SHARED void evaluate(Beam<Floats, kReach>& beam, const Floats* block, int cells, bool ignores,
-                            Ints left) const {
+  FSMI_SHARED void evaluate(Beam<Floats, kReach>& beam, const Floats* block, const Floats* weights, int cells,
+                            bool ignores, Ints left) const {
+    const auto weighed = [&](const CellOf<Floats>& cell, int row)
+                             HWY_ATTR { return kIsWeighted<Rays> ? weighted(cell, weights[row]) : cell; };
     if (!ignores && part.series.terms == GainSeries::kFewestTerms) {
       const GainSeries series = part.series;  // which no store can change
       asm("" : "+r"(cells));                  // or GCC unrolls it all, and runs out of registers
       for (int row = 0; row < cells; ++row)
-        beam.step(cell_by_series<GainSeries::kFewestTerms>(series, block[row]));
+        beam.step(weighed(cell_by_series<GainSeries::kFewestTerms>(series, block[row]), row));
       return;
     }
     RawArray<CellOf<Floats>, kLongBlock> memory;
     CellOf<Floats>* cell = memory.data();
     to_cells(
         part.series, part.rules.gains, cells, [&](int row) HWY_ATTR { return block[row]; }, cell);
+    for (int row = 0; row < cells && kIsWeighted<Rays>; ++row) cell[row] = weighed(cell[row], row);
     if (!ignores) left = ints(cells);
     for (int row = 0; row < cells; ++row)
       beam.step(cell[row],
@@ -220,10 +231,17 @@ struct Turns {
   }
 };
 
+template <int kReach>
+constexpr auto kCrossFree = cross_free<kReach, GridRays>;
+
 template <class Rays, class Space>
 double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratch) {
   using Pool = Turns<Rays, Space>;
-  const auto take = FSMI_KERNEL_FOR(&Pool::template take, part.rules.noise.reach, part.scan.longest_beam);
+  auto take = &Pool::template take<kAnyReach>;
+  if constexpr (!kIsWeighted<Rays>)
+    take = FSMI_KERNEL_FOR(&Pool::template take, part.rules.noise.reach, part.scan.longest_beam);
+  else if (part.rules.noise.reach <= kWeightedReach && part.scan.longest_beam <= kLongestPlainBeam)
+    take = &Pool::template take<kWeightedReach>;
   const int reach = greater(part.rules.noise.reach, 10);
   const Pool pool{space, part, pool_rows(scratch.cells, Rays::kFields + 3 * reach + 7),
                   workspace(scratch.taps, part.rules)};
@@ -234,8 +252,11 @@ double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratc
     int count = lesser(at_once, int(part.end) - first);
     Rays::aim(space, part.scan, part.frame, first, count, pool.rows);
     Floats sum = hn::Zero(kFloats);
-    if constexpr (Rays::kHasSkips)
-      count = FSMI_KERNEL_FOR(cross_free, part.rules.noise.reach, part.scan.longest_beam)(
+    if constexpr (kIsWeighted<Rays>) Rays::start(part, count, pool.rows);
+    if constexpr (Rays::kHasSkips && kIsWeighted<Rays>)
+      count = cross_free<kAnyReach, Rays>(space, part, pool.rows, count, sum);
+    else if constexpr (Rays::kHasSkips)
+      count = FSMI_KERNEL_FOR(kCrossFree, part.rules.noise.reach, part.scan.longest_beam)(
           space, part, pool.rows, count, sum);
     // A long turn spreads its own cost, but is wasted on beams that end early.
     for (int turn = 0; count > 0; ++turn) {
@@ -251,11 +272,13 @@ double sum_beams(const Space& space, const ScanPart& part, KernelScratch& scratc
 }  // namespace
 
 double sum_on_grid(const GridView& grid, const ScanPart& part, KernelScratch& scratch) {
-  return sum_beams<GridRays>(grid, part, scratch);
+  return part.weights.values != nullptr ? sum_beams<WeightedRays<GridRays>>(grid, part, scratch)
+                                        : sum_beams<GridRays>(grid, part, scratch);
 }
 
 double sum_on_voxels(const VoxelBytes& voxels, const ScanPart& part, KernelScratch& scratch) {
-  return sum_beams<VoxelRays>(voxels, part, scratch);
+  return part.weights.values != nullptr ? sum_beams<WeightedRays<VoxelRays>>(voxels, part, scratch)
+                                        : sum_beams<VoxelRays>(voxels, part, scratch);
 }
 
 const char* simd_target() { return hwy::TargetName(HWY_TARGET); }

@@ -29,9 +29,9 @@ class AutoBackend final : public MapBackend {
     return ranking;
   }
   void score_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
-                  double* mi) override {
+                  Taken taken, double* mi) override {
     run(Work::once, (starts[groups] - starts[0]) * scan.beams(),
-        [&](MapBackend& side) { side.score_once(scan, frames, starts, groups, mi); });
+        [&](MapBackend& side) { side.score_once(scan, frames, starts, groups, taken, mi); });
   }
   bool bound_once(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t count,
                   double* mi) override {
@@ -106,7 +106,7 @@ std::unique_ptr<MapBackend> make_backend(PreparedMap& map, const Model& model, c
   Options resolved = options;
   resolved.model = model;
   switch (options.backend) {
-    case Backend::reference: return make_reference_backend(map.map(), model, workers);
+    case Backend::reference: return make_reference_backend(map, model, workers);
     case Backend::cpu: return make_cpu_backend(map, model, workers);
     case Backend::cuda: return make_cuda_backend(map, resolved, workers);
     default: return std::make_unique<AutoBackend>(map, resolved, choice, workers);

@@ -4,10 +4,11 @@
 
 namespace fsmi::detail {
 
-Dispatch::Dispatch(const Map& map, const Model& model, const Options& options, BackendChoice& choice)
+Dispatch::Dispatch(const Map& map, const Weights& weights, const Model& model, const Options& options,
+                   BackendChoice& choice)
     : choice_(choice),
       workers_(options.threads, options.progress),
-      prepared_(map),
+      prepared_(map, weights),
       backend_(make_backend(prepared_, model, options, choice, workers_)) {}
 
 void Dispatch::begin(double beams) {

@@ -6,14 +6,16 @@
 
 namespace fsmi::detail {
 
-/// Owns the threads, the prepared map and the back end, and knows which back end did a call's work. The map
-/// and the choice must outlive it.
+/// Owns the threads, the prepared map and the back end, and knows which back end did a call's work. The map,
+/// the weights and the choice must outlive it.
 class Dispatch {
  public:
   /// `model` is the options' model, resolved for the map.
-  Dispatch(const Map& map, const Model& model, const Options& options, BackendChoice& choice);
+  Dispatch(const Map& map, const Weights& weights, const Model& model, const Options& options,
+           BackendChoice& choice);
 
   const BackendChoice& choice() const { return choice_; }
+  const PreparedMap& map() const { return prepared_; }
   MapBackend& backend() const { return *backend_; }
   Workers& workers() { return workers_; }
 

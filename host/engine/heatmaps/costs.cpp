@@ -59,7 +59,7 @@ Costs CostModel::of(const HeatmapJob& job, const Tile& tile) {
   const double free = free_cells_ / probes_;
   const double other = other_cells_ / probes_;
   const auto beams = double(job.scan.beams());
-  const auto source = double(job.source_of(job.window, map_.bounds()).size());
+  const auto source = double(job.source_of(job.window, extent_).size());
   const bool flat = map_.dimensions() == 2;
   const double copy = flat ? 3.5 : 10;
 

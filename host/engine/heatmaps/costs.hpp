@@ -4,6 +4,7 @@
 
 #include "backend/heatmaps/job.hpp"
 #include "backend/heatmaps/tiles.hpp"
+#include "map/prepared_map.hpp"
 
 namespace fsmi::detail {
 
@@ -18,7 +19,7 @@ struct Costs {
 
 class CostModel {
  public:
-  explicit CostModel(const Map& map) : map_(map) {}
+  explicit CostModel(const PreparedMap& map) : map_(map.map()), extent_(map.extent()) {}
 
   /// The first few calls follow some beams, to see how long they are in this map.
   Costs of(const HeatmapJob& job, const Tile& tile);
@@ -27,6 +28,7 @@ class CostModel {
   void probe(const HeatmapJob& job, const Tile& tile);
 
   const Map& map_;
+  Box extent_;
   int probes_ = 0;
   double free_cells_ = 0, other_cells_ = 0;  ///< on all probes together
   Vector3 steps_;  ///< the part of a probe's steps that is along each axis, summed likewise

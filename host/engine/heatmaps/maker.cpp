@@ -57,7 +57,7 @@ States HeatmapMaker::states_for(const HeatmapJob& job) const {
   const auto is_thin = [](double level) { return level > 0 && level < 0.02; };
   const bool drifts = job.scan.longest_beam > kLongestPlainBeam &&
                       (is_thin(map_.levels().unknown) || is_thin(PreparedMap(map_).outside()));
-  if (job.method == Method::cast || noise > kWidestThreeStateNoise ||
+  if (job.method == Method::cast || dispatch_.map().weights().are_set() || noise > kWidestThreeStateNoise ||
       job.scan.shortest_beam < 2 * kWidestThreeStateNoise ||
       job.scan.longest_beam >= kLongestThreeStateBeam || drifts)
     return States::graded;
@@ -81,7 +81,7 @@ const std::vector<Tile>& HeatmapMaker::list_tiles(const Scan& scan, const Placem
 
 Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
                                    const HeatmapOptions& options, const std::vector<Tile>& tiles) {
-  CostModel model(map_);
+  CostModel model(dispatch_.map());
   double cast = 0;
   double sweep = 0;
   double three_state_sweep = 0;
@@ -128,7 +128,7 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, const std::uint8_
     std::fill(heatmap.values.begin(), heatmap.values.end(),
               options.free_only ? 0 : float(score_of_padding(scan, placement)));
 
-  CostModel model(map_);
+  CostModel model(dispatch_.map());
   queue_.clear();
   queued_poses_.clear();
   for (const Tile& tile : *tiles)
@@ -161,7 +161,7 @@ void HeatmapMaker::compute_planes(const PlaneJob& planes) {
   require(!placement.too_far, "the sensor is mounted over ", kMaxBeamCells, " cells from the pose");
   HeatmapJob job = placement.job(scan, planes.options, planes.cells);
   require(job.method == Method::sweep || map_.dimensions() == 2 ||
-              job.source_of(job.window, map_.bounds()).size() <= kMostSourceCells,
+              job.source_of(job.window, dispatch_.map().extent()).size() <= kMostSourceCells,
           "method cast cannot hold all that beams of this range reach; use sweep");
   job.states = states_for(job);
   job.wanted = planes.wanted;
@@ -176,17 +176,24 @@ void HeatmapMaker::compute_planes(const PlaneJob& planes) {
 
 Box HeatmapMaker::varying_part(const Scan& scan, const Box& window) {
   if (dispatch_.choice().backend() == Backend::reference) return window;  // it checks this short cut
+  const Weights& weights = dispatch_.map().weights();
+  if (weights.are_set())
+    return weights.view().box.empty() ? Box() : intersection(window, grown(weights.view().box, scan.radius));
   return padding_.varying_part(map_, model_, scan, window);
 }
 
 Box HeatmapMaker::varying_samples(const Scan& scan, const Placement& placement, const Heatmap& heatmap) {
-  if (heatmap.options.free_only) return samples_in(heatmap, map_.bounds());
   const CellIndex& shift = placement.shift;
-  const Box sensors = varying_part(scan, moved(*heatmap.options.window, shift));
-  return samples_in(heatmap, moved(sensors, {-shift.x, -shift.y, -shift.z}));
+  const bool free_only = heatmap.options.free_only;
+  if (free_only && (!dispatch_.map().weights().are_set() || placement.too_far))
+    return samples_in(heatmap, map_.bounds());
+  const Box cells =
+      moved(varying_part(scan, moved(*heatmap.options.window, shift)), {-shift.x, -shift.y, -shift.z});
+  return samples_in(heatmap, free_only ? intersection(cells, map_.bounds()) : cells);
 }
 
 double HeatmapMaker::score_of_padding(const Scan& scan, const Placement& placement) {
+  if (dispatch_.map().weights().are_set()) return 0;
   const Frame outside{{map_.bounds().x - 2.0 * scan.radius, 0, 0}, placement.sensor.rotation};
   return dispatch_.backend().score_one(scan, outside);
 }

@@ -22,9 +22,11 @@ from ._beams import (
 from ._core import Cancelled, DeviceError, Error, InvalidInput
 from ._engine import Engine, goals, heatmap, sample_path, score
 from ._explorer import Explorer
+from ._field import Field
 from ._files import PoseWarning, load_paths, load_poses
 from ._goals import Goal, Goals
 from ._maps import CellCounts, Grid, Map, MapWarning, Octree, changed_cells, load_map
+from ._poses import from_quaternion, look_at
 from ._reachable import Reachable, blocked_at
 from ._results import Explanation, Headings, Heatmap, PathScores, ScoredPoses
 from ._settings import Box, GoalOptions, HeatmapOptions, Levels, Model, Options, Sensor, from_optical
@@ -37,9 +39,10 @@ FREE_BELOW: float = _core.free_below
 
 __all__ = [
     "FREE_BELOW", "BeamBatch", "Box", "Cancelled", "CellCounts", "Device", "DeviceError", "Engine", "Error",
-    "Explanation", "Explorer", "Goal", "GoalOptions", "Goals", "Grid", "Headings", "Heatmap", "HeatmapOptions",
-    "InvalidInput", "Levels", "Map", "MapWarning", "Model", "Octree", "Options", "PathScores", "PoseWarning",
-    "Reachable", "ScoredPoses", "Sensor", "SystemInfo", "baseline_information", "baseline_score", "beam_information",
-    "blocked_at", "cast_beams", "cell_information", "changed_cells", "from_optical", "goals", "heatmap", "load_map",
-    "load_paths", "load_poses", "run_information", "sample_path", "score", "score_beams", "system_info",
+    "Explanation", "Explorer", "Field", "Goal", "GoalOptions", "Goals", "Grid", "Headings", "Heatmap",
+    "HeatmapOptions", "InvalidInput", "Levels", "Map", "MapWarning", "Model", "Octree", "Options", "PathScores",
+    "PoseWarning", "Reachable", "ScoredPoses", "Sensor", "SystemInfo", "baseline_information", "baseline_score",
+    "beam_information", "blocked_at", "cast_beams", "cell_information", "changed_cells", "from_optical",
+    "from_quaternion", "goals", "heatmap", "load_map", "load_paths", "load_poses", "look_at", "run_information",
+    "sample_path", "score", "score_beams", "system_info",
 ]  # fmt: skip

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import InvalidInput
+from ._core import InvalidInput, from_matrices
 
 Bytes = NDArray[np.uint8]
 Doubles = NDArray[np.float64]
@@ -46,9 +47,38 @@ def shaped(values: ArrayLike, name: str, dtype: type[Scalar], *shape: int | None
     return result
 
 
+def pose_rows(values: ArrayLike, name: str = "poses") -> NDArray[Any]:
+    """An array with a pose along its last axis. 4 x 4 matrices become x, y, z, roll, pitch, yaw."""
+    array = numbers(values, name)
+    if array.shape[-2:] != (4, 4):
+        return array
+    matrices = shaped(array.reshape(-1, 4, 4), name, np.float64, None, 4, 4)
+    turns = matrices[:, :3, :3]
+    is_rigid = np.allclose(turns @ turns.swapaxes(1, 2), np.eye(3), atol=1e-3) and (np.linalg.det(turns) > 0).all()
+    if not is_rigid or not np.allclose(matrices[:, 3], (0, 0, 0, 1), atol=1e-6):
+        raise InvalidInput(
+            f"{name} of the shape {array.shape} must be rigid transforms: a rotation, "
+            "the position in the last column, and 0, 0, 0, 1 as the last row"
+        )
+    return from_matrices(matrices).reshape(*array.shape[:-2], 6)
+
+
+def listed(array: NDArray[Any]) -> NDArray[Any]:
+    """With any number of leading axes made one."""
+    return (
+        array.reshape(math.prod(array.shape[:-1]), array.shape[-1]) if array.ndim > 2 or is_one_pose(array) else array
+    )
+
+
+def corners(values: ArrayLike, dimensions: int, name: str) -> Doubles:
+    """Of a polygon or a box, as poses. In an octree too, they need no z."""
+    array = numbers(values, name)
+    return full_poses(array, 2 if array.shape[-1:] == (2,) else dimensions, name)
+
+
 def full_poses(values: ArrayLike, dimensions: int, name: str = "poses") -> Doubles:
     """As x, y, z, roll, pitch, yaw."""
-    array = numbers(values, name)
+    array = pose_rows(values, name)
     if array.shape == (0,):
         return np.zeros((0, 6))
     layouts = {2: [0, 1], 3: [0, 1, 5]} if dimensions == 2 else {3: [0, 1, 2]}
@@ -67,7 +97,7 @@ def is_one_pose(array: NDArray[Any]) -> bool:
 
 def one_pose(values: ArrayLike, dimensions: int, name: str = "pose") -> Doubles:
     """As a (1, 6) array."""
-    array = numbers(values, name)
+    array = pose_rows(values, name)
     if array.shape not in ([(2,), (3,), (6,)] if dimensions == 2 else [(3,), (6,)]):
         short = "x, y or x, y, yaw" if dimensions == 2 else "x, y, z"
         raise InvalidInput(f"{name} must be {short}, or all six numbers, not an array of the shape {array.shape}")
@@ -75,8 +105,11 @@ def one_pose(values: ArrayLike, dimensions: int, name: str = "pose") -> Doubles:
 
 
 def for_each_pose(values: ArrayLike, dimensions: int, compute: Callable[[Doubles], NDArray[Any]]) -> Any:
-    """An array of results for an array of poses, and one result for one pose."""
-    array = numbers(values, "poses")
+    """An array of results with the leading shape of the poses, and one result for one pose."""
+    array = pose_rows(values)
+    if array.ndim > 2:
+        results = compute(full_poses(listed(array), dimensions))
+        return results.reshape(*array.shape[:-1], *results.shape[1:])
     if not is_one_pose(array):
         return compute(full_poses(array, dimensions))
     result = compute(one_pose(array, dimensions))[0]
@@ -88,8 +121,8 @@ def own_poses(poses: Doubles, dimensions: int) -> Doubles:
     return poses[:, [0, 1, 5]] if dimensions == 2 else poses
 
 
-def leaves(corners: ArrayLike, occupancy: ArrayLike, level: ArrayLike) -> tuple[Ints, Ints, Floats]:
-    voxels = shaped(corners, "corners", np.int32, None, 3)
+def leaves(lowest: ArrayLike, occupancy: ArrayLike, level: ArrayLike) -> tuple[Ints, Ints, Floats]:
+    voxels = shaped(lowest, "corners", np.int32, None, 3)
 
     def for_each(values: ArrayLike, name: str, dtype: type[Scalar]) -> NDArray[Scalar]:
         array = numbers(values, name)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core
 from ._arrays import Doubles, Floats
+from ._field import Field
 from ._files import PoseWarning
 from ._goal_settings import check_mask, take_goal_settings
 from ._goals import Goals
@@ -20,17 +21,22 @@ from ._settings import Box, HeatmapOptions, Options, Overlap, Sensor, take, take
 
 
 class Engine:
-    """A map, prepared once for many queries. Keywords are those of Options and Model.
+    """A map, prepared once for many queries. Keywords are those of Options and Model, and `weights` and `region`.
 
-    Queries take a Sensor, or its fields as keywords. Poses on a grid are (N, 2) or (N, 3) arrays of x, y, yaw; in
-    an octree (N, 3) of x, y, z; and on either (N, 6) of x, y, z, roll, pitch, yaw. Queries release the GIL and
-    stop on Ctrl-C. Threads that share an engine take turns.
+    Queries take a Sensor, or its fields as keywords. A pose on a grid is x, y or x, y, yaw; in an octree x, y, z; and
+    on either x, y, z, roll, pitch, yaw, or a 4 x 4 matrix. Arrays of poses may have any leading shape. Queries release
+    the GIL and stop on Ctrl-C. Threads that share an engine take turns.
     """
 
     def __init__(self, map: Map, options: Options | None = None, **settings: Any) -> None:
+        weights, region = settings.pop("weights", None), settings.pop("region", None)
         self._options = take_all(Options, take_options(options, settings), settings)
         self._engine = _core.Engine(unwrap(map), self._options)
         self._dimensions = map.dimensions
+        if weights is not None:
+            self.set_weights(weights)
+        if region is not None:
+            self.set_region(region)
 
     @property
     def map(self) -> Grid | Octree:
@@ -59,11 +65,41 @@ class Engine:
         """
         return self._engine.start_gpu()
 
+    def set_weights(self, weights: ArrayLike | None) -> None:
+        """What each cell is worth seeing, in all later calls: an array of the map's shape, from 0 to a million.
+
+        A cell's share of a scan is multiplied by its weight, which is 0 beyond the map. None clears them. They keep
+        their place in the world when the map grows or moves.
+        """
+        _, _, width, height, _, depth = self._engine.map().bounds()
+        shape = (depth, height, width)[-self._dimensions :]
+        array = np.zeros(0, np.float32) if weights is None else _arrays.shaped(weights, "weights", np.float32, *shape)
+        self._engine.set_weights(array.ravel())
+
+    def set_region(self, corners: ArrayLike | None) -> None:
+        """Likewise, only cells with their centres in a polygon count, or in the box between two corners."""
+        self._engine.set_region(_arrays.corners(() if corners is None else corners, self._dimensions, "region"))
+
     def score(self, poses: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Any:
-        """The information of one scan at each pose, in nats: an array, or a float for one pose."""
-        poses = _arrays.numbers(poses, "poses")
+        """The information of one scan at each pose, in nats: an array of their leading shape, or a float for one.
+
+        With `taken` poses and overlap="once", it is what each adds to those.
+        """
+        poses, taken = _arrays.pose_rows(poses), beams.pop("taken", None)
         used = self._sensor_for(poses, take_all(Sensor, sensor, beams))
-        return _arrays.for_each_pose(poses, self._dimensions, lambda full: self._engine.score(full, used, overlap))
+
+        def compute(full: Doubles) -> Doubles:
+            if taken is None:
+                return self._engine.score(full, used, overlap)
+            known = self._poses(taken, "taken")
+            return self._engine.score_paths(list(full[:, None]), used, 0, overlap, False, 0, known)[:, 0]
+
+        return _arrays.for_each_pose(poses, self._dimensions, compute)
+
+    def field(self, sensor: Sensor | None = None, window: Sequence[int] | None = None, **beams: Any) -> Field:
+        """For a controller's roll-outs on a grid: an object that looks `score` up, hundreds of times faster."""
+        used = take_all(Sensor, sensor, beams)
+        return Field(_core.Field(self._engine, used, window), used)
 
     def best(self, poses: ArrayLike, k: int, sensor: Sensor | None = None, **beams: Any) -> ScoredPoses:
         """The k highest-scoring poses."""
@@ -94,19 +130,28 @@ class Engine:
         sensor: Sensor | None = None,
         step: float = 0.2,
         overlap: Overlap = "once",
+        *,
+        angle_step: float = 0,
+        taken: ArrayLike = (),
         **beams: Any,
     ) -> PathScores:
-        """Each path's information, sampled every `step` metres; 0 uses the listed poses.
+        """What each path adds to the `taken` poses, sampled every `step` metres; 0 uses the listed poses.
 
-        Where the paths have no yaw column, the sensor faces along them.
+        Unless `angle_step` is 0, samples are also at most so many radians apart. Where the paths have no yaw column,
+        the sensor faces along them. An array of paths may have any leading shape, which the results then have.
         """
-        arrays = [_arrays.numbers(path, f"path {i}") for i, path in enumerate(paths)]
-        poses = [self._poses(array, f"path {i}") for i, array in enumerate(arrays)]
+        shape: tuple[int, ...] = (-1,)
+        if isinstance(paths, np.ndarray) and paths.ndim > 3:
+            rows = _arrays.pose_rows(paths, "paths")
+            shape, paths = rows.shape[:-2] or shape, rows.reshape(-1, *rows.shape[-2:])
+        arrays = [_arrays.pose_rows(path, f"path {i}") for i, path in enumerate(paths)]
+        poses = [_arrays.full_poses(array, self._dimensions, f"path {i}") for i, array in enumerate(arrays)]
         facing = {array.shape[1] == self._dimensions for array in arrays if array.ndim == 2}
         if len(facing) > 1:
             raise _core.InvalidInput("some paths have a yaw column, and some do not")
-        scores = self._engine.score_paths(poses, take_all(Sensor, sensor, beams), step, overlap, True in facing)
-        return PathScores(*scores.T)
+        used, known = take_all(Sensor, sensor, beams), self._poses(taken, "taken")
+        scores = self._engine.score_paths(poses, used, step, overlap, True in facing, angle_step, known)
+        return PathScores(*(column.reshape(shape) for column in scores.T))
 
     def viewpoints(
         self, candidates: ArrayLike, k: int, sensor: Sensor | None = None, taken: ArrayLike = (), **beams: Any
@@ -146,22 +191,28 @@ class Engine:
             *self._engine.explain(poses, self._sensor_for(pose, take_all(Sensor, sensor, beams)), overlap)
         )
 
-    def update(self, cells: ArrayLike, x: int = 0, y: int = 0) -> Box:
-        """Writes an array, read as by Grid, over a grid from column x and row y. Returns the box for `refresh`."""
-        array = _arrays.numbers(cells, "a grid's cells")
+    def update(self, cells: ArrayLike, x: int = 0, y: int = 0, z: int = 0) -> Box:
+        """Writes an array, read as by Grid or Octree.from_array, from this cell on. Returns the box for `refresh`."""
+        array, axes = _arrays.numbers(cells, "a map's cells"), self._dimensions
+        block = (None,) * (3 - axes)
         if array.dtype.kind == "f":
-            return Box(*self._engine.update_floats(_arrays.probabilities(array), x, y))
-        return Box(*self._engine.update_percent(_arrays.percent(array), x, y))
+            return Box(*self._engine.update_floats(_arrays.probabilities(array, axes)[block], x, y, z))
+        return Box(*self._engine.update_percent(_arrays.percent(array, axes)[block], x, y, z))
 
     def update_voxels(self, corners: ArrayLike, occupancy: ArrayLike, level: ArrayLike = 0) -> Box:
         """Writes cubes, given as to Octree, over an octree. Returns the box for `refresh`."""
         return Box(*self._engine.update_leaves(*_arrays.leaves(corners, occupancy, level)))
 
-    def refresh(self, heatmap: Heatmap, changed: Sequence[int]) -> None:
-        """Recomputes the part of a live heat map that the changed cells can affect."""
-        if not isinstance(heatmap, Heatmap):
-            raise TypeError("refresh needs the result of live_heatmap")
-        self._engine.refresh(heatmap._heatmap, changed)
+    def refresh(self, heatmap: Heatmap | Field, changed: Sequence[int] | None = None) -> None:
+        """Recomputes the part of a live heat map that the changed cells can affect. A Field finds those itself."""
+        if isinstance(heatmap, Field):
+            heatmap._field.refresh(self._engine)
+        elif not isinstance(heatmap, Heatmap):
+            raise TypeError("refresh needs the result of live_heatmap, or of field")
+        elif changed is None:
+            raise TypeError("refreshing a heat map needs the box of the cells that have changed")
+        else:
+            self._engine.refresh(heatmap._heatmap, changed)
 
     def follow(self, map: Map, heatmap: Heatmap | None = None) -> None:
         """Takes the mapper's next map, which may have grown or moved, and keeps a live heat map current.
@@ -183,7 +234,7 @@ class Engine:
         return sensor
 
     def _poses(self, poses: ArrayLike, name: str = "poses") -> Doubles:
-        return _arrays.full_poses(poses, self._dimensions, name)
+        return _arrays.full_poses(_arrays.listed(_arrays.pose_rows(poses, name)), self._dimensions, name)
 
 
 def _count(k: int) -> int:
@@ -192,34 +243,40 @@ def _count(k: int) -> int:
     return k
 
 
+def _engine_for(map: Map, settings: dict[str, Any]) -> Engine:
+    weights, region = settings.pop("weights", None), settings.pop("region", None)
+    return Engine(map, take_options(None, settings), weights=weights, region=region)
+
+
 def heatmap(map: Map, sensor: Sensor | None = None, **settings: Any) -> Floats:
     """One scan's information for each cell, in nats, bottom row first.
 
-    Keywords are those of Sensor, HeatmapOptions, Model and Options. In a loop, keep an Engine.
+    Keywords are those of Sensor, HeatmapOptions and Engine. In a loop, keep an Engine.
     """
-    return Engine(map, take_options(None, settings)).heatmap(sensor, **settings)
+    return _engine_for(map, settings).heatmap(sensor, **settings)
 
 
 def score(map: Map, poses: ArrayLike, sensor: Sensor | None = None, **settings: Any) -> Any:
     """The information of one scan at each pose, in nats: an array, or a float for one pose.
 
-    Keywords are `overlap`, and those of Sensor, Model and Options. In a loop, keep an Engine.
+    Keywords are `overlap`, and those of Sensor and Engine. In a loop, keep an Engine.
     """
-    return Engine(map, take_options(None, settings)).score(poses, sensor, **settings)
+    return _engine_for(map, settings).score(poses, sensor, **settings)
 
 
 def goals(map: Map, robot: ArrayLike, sensor: Sensor | None = None, **settings: Any) -> Goals:
     """Where the robot should go next, or why exploration is done.
 
-    Keywords are those of GoalOptions, Sensor, Model and Options.
+    Keywords are those of GoalOptions, Sensor and Engine.
     """
-    return Engine(map, take_options(None, settings)).goals(robot, sensor, **settings)
+    engine = Engine(map, take_options(None, settings), weights=settings.pop("weights", None))
+    return engine.goals(robot, sensor, **settings)
 
 
-def sample_path(path: ArrayLike, step: float = 0.2, dimensions: int = 2) -> Doubles:
+def sample_path(path: ArrayLike, step: float = 0.2, dimensions: int = 2, angle_step: float = 0) -> Doubles:
     """The poses at which Engine.score_paths scores a path."""
-    array = _arrays.numbers(path, "path")
+    array = _arrays.pose_rows(path, "path")
     poses = _arrays.full_poses(array, dimensions, "path")
     if dimensions == 2:
-        poses[:, 2] = 0
-    return _arrays.own_poses(_core.sample_path(poses, step, array.shape[-1] == dimensions), dimensions)
+        poses[:, 2:5] = 0
+    return _arrays.own_poses(_core.sample_path(poses, step, array.shape[-1] == dimensions, angle_step), dimensions)

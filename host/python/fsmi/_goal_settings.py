@@ -21,7 +21,7 @@ def keepout_items(keepout: Any, dimensions: int) -> list[_core.Map | Doubles]:
     if isinstance(keepout, (str, bytes)) or not hasattr(keepout, "__len__"):
         raise _core.InvalidInput(f"keepout takes corners, a Grid (see load_map), or a list of those, not {keepout!r}")
     if len(keepout) > 0 and not hasattr(keepout[0], "_map") and np.ndim(keepout[0]) < 2:
-        return [_arrays.full_poses(keepout, dimensions, "a keepout zone")]
+        return [_arrays.corners(keepout, dimensions, "a keepout zone")]
     return [item for each in keepout for item in keepout_items(each, dimensions)]
 
 
@@ -34,7 +34,7 @@ def take_goal_settings(sensor: Sensor | None, keywords: dict[str, Any], dimensio
     return take_all(Sensor, sensor, keywords), dataclasses.replace(
         options,
         avoid=_arrays.full_poses(avoid[None] if _arrays.is_one_pose(avoid) else avoid, dimensions, "avoid"),
-        region=_arrays.full_poses(options.region, dimensions, "region"),
+        region=_arrays.corners(options.region, dimensions, "region"),
         mask=mask,
         keepout=keepout_items(options.keepout, dimensions),
     )

@@ -85,6 +85,11 @@ class Map:
         centres = self._map.centre(np.pad(listed, ((0, 0), (0, 3 - self.dimensions))))
         return centres[:, : self.dimensions].reshape(array.shape)
 
+    def cells_between(self, corner: ArrayLike, opposite: ArrayLike) -> Box:
+        """The map's cells under a box in metres, for a window. It has all heights unless the corners differ in z."""
+        corners = _arrays.corners([corner, opposite], 3, "the corners")  # type: ignore[arg-type, unused-ignore]
+        return Box(*self._map.cells_between(corners))
+
     def count_cells(self) -> CellCounts:
         """How many cells are free, occupied, unknown or something else."""
         return CellCounts(*self._map.counts())
@@ -193,6 +198,10 @@ class Octree(Map):
         for note in notes:
             warnings.warn(f"the Octomap message: {note}", MapWarning, stacklevel=2)
         return octree
+
+    def to_array(self, box: Sequence[int] | None = None) -> Floats:
+        """The occupancies in a Box, by default the bounds, indexed [z, y, x] and with NaN for unknown."""
+        return self._map.to_array(self.bounds if box is None else box)
 
     def leaves(self) -> tuple[Ints, Floats, Ints]:
         """The corners, occupancies and levels of cubes that cover all that is not unknown."""

@@ -65,7 +65,9 @@ class Reachable:
     def filter(self, poses: ArrayLike) -> NDArray[Any]:
         """Those of the poses that are reached. By the stricter rules the body has to fit too, if it does at any."""
         array = _arrays.numbers(poses, "poses")
-        return np.take(array, self._reachable.filter(_arrays.full_poses(array, self._dimensions)), axis=0)
+        rows = _arrays.pose_rows(array)
+        reached = self._reachable.filter(_arrays.full_poses(_arrays.listed(rows), self._dimensions))
+        return array[np.unravel_index(reached, rows.shape[:-1])] if rows.ndim > 2 else np.take(array, reached, axis=0)
 
     def distance_to(self, poses: ArrayLike) -> Any:
         """The metres to each pose or to one, from cell to cell along one axis or two; inf where the robot cannot go."""
