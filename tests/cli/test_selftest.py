@@ -41,7 +41,7 @@ def test_one_pose_does_not_load_the_driver():
 @pytest.mark.parametrize(
     "line",
     [
-        "heatmap -o mi.npy",
+        "heatmap --beams 2000 -o mi.npy",
         "headings --fov 90 -o mi.npy",
         "score --poses poses.csv --beams 3000",
         "path --paths poses.csv --beams 1000 --step 0",
