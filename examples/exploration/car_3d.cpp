@@ -49,10 +49,7 @@ void explore(const RunArguments& arguments) {
 
   const auto scan_at = [&](const fsmi::Pose& pose) {
     insert_scan(world, pose, lidar, tree);
-    const int reach = int(lidar.range / kResolution) + 1;
-    const fsmi::CellIndex at = engine.map().cell_at(pose);
-    engine.update(
-        fsmi::leaves_in(tree, {at.x - reach, at.y - reach, 2 * reach, 2 * reach, -reach, 2 * reach}));
+    fsmi::update_after_scan(engine, tree, {float(pose.x), float(pose.y), float(pose.z)}, lidar.range);
     return entropy_in(engine.map().octree(), room);
   };
   Car car{engine, lidar, scan_at};

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <octomap/OcTreeKey.h>
+#include <octomap/octomap_types.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 

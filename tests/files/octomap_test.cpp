@@ -161,6 +161,21 @@ TEST(OctomapClamps, ATreeThatWasRebuiltKeepsItsMappersStates) {
   EXPECT_EQ(leaves_in(rebuilt, {10, 0, 1, 1, 0, 1}).at(0).occupancy, 1);
 }
 
+TEST(LiveOctomap, OneCallAfterEachScanKeepsAnEngineCurrent) {
+  octomap::OcTree tree = server_tree();
+  Engine engine(from_octomap(tree));
+  for (const double range : {1.5, 0.35, -1.0}) {
+    const octomap::point3d origin(float(-2 * range), 0.33F, float(range));
+    octomap::Pointcloud cloud;
+    for (const Vector3& d : beam_directions({24, 2 * kPi, 3, 9, kPi}, 3))
+      cloud.push_back(origin + octomap::point3d(float(d.x), float(d.y), float(d.z)) * 3);
+    tree.insertPointCloud(cloud, origin, range);
+    EXPECT_FALSE(update_after_scan(engine, tree, origin, range).empty());
+    EXPECT_TRUE(changed_cells(from_octomap(tree), engine.map()).empty()) << range;
+  }
+  EXPECT_TRUE(refuses([&] { update_after_scan(engine, octomap::OcTree(0.2), {}, 1); }, "resolution"));
+}
+
 TEST(OctomapMessages, AreReadAsOctomapWritesThem) {
   struct Message {
     bool binary;
