@@ -4,7 +4,7 @@
 
 #include "cpu/backend.hpp"
 #include "cuda/heatmaps/passes.hpp"
-#include "cuda/poses/cells_once.hpp"
+#include "cuda/poses/scan_sums.hpp"
 #include "model/check.hpp"
 
 namespace fsmi::detail {
@@ -35,7 +35,7 @@ class Call {
   CancelScope before_callbacks_;  ///< as the innermost, it is asked first
 };
 
-class CudaBackend final : public MapBackend {
+class CudaBackend final : public MapBackend, DeviceBackend {
  public:
   CudaBackend(PreparedMap& map, const Options& options, Workers& workers)
       : device_(options.device),
@@ -44,28 +44,23 @@ class CudaBackend final : public MapBackend {
         map_(map),
         tables_(options.model, map),
         resident_(map_, tables_.gains.view()),
-        sums_(session_, map_, tables_.series),
-        once_(session_, resident_, tables_),
+        beams_(session_, map.map()),
+        once_(session_, resident_, tables_, beams_),
+        sums_(session_, map_, tables_.series, beams_, once_),
         heatmaps_(session_, map_, tables_) {
     session_.upload_tables(tables_.gains, tables_.noise);
     resident();
   }
 
   void score(const Scan& scan, const Frame* frames, std::size_t count, double* mi) override {
-    if (map_.weights().are_set()) {
-      const Call call(device_, session_);
-      return resident() != nullptr && once_.can_sum(scan) ? once_.sum(scan, frames, count, mi)
-                                                          : host().score(scan, frames, count, mi);
-    }
-    if (too_slow(scan)) return host().score(scan, frames, count, mi);
+    if (!can_sum(scan)) return host().score(scan, frames, count, mi);
     sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.download(mi + first); });
   }
 
   double score_one(const Scan& scan, const Frame& frame) override { return cpu().score_one(scan, frame); }
 
   std::vector<Ranked> best(const Scan& scan, const Frame* frames, std::size_t count, std::size_t k) override {
-    if (map_.weights().are_set()) return MapBackend::best(scan, frames, count, k);
-    if (too_slow(scan)) return host().best(scan, frames, count, k);
+    if (!can_sum(scan)) return host().best(scan, frames, count, k);
     std::vector<Ranked> ranking;
     sum_in_chunks(scan, frames, count, [&](std::size_t first) { sums_.append_best(k, first, ranking); });
     keep_best(ranking, k);
@@ -89,11 +84,76 @@ class CudaBackend final : public MapBackend {
 
   void heatmap(const HeatmapJob& job) override {
     const Call call(device_, session_);
-    ResidentMap* map = resident();
-    if ((map == nullptr && (resident_.dimensions() == 3 || map_.weights().are_set())) ||
-        !heatmaps_.can_compute(job))
-      return host().heatmap(job);
-    heatmaps_.compute(job, map);
+    can_compute(job) ? heatmaps_.compute(job, resident()) : host().heatmap(job);
+  }
+
+  DeviceBackend& device() override { return *this; }
+
+  std::shared_ptr<void> allocate(std::size_t bytes) override {
+    const DeviceScope scope(device_);
+    const auto memory = std::make_shared<Allocation>();
+    memory->reserve(bytes);
+    return {memory, memory->data()};
+  }
+
+  void upload(void* to, const void* on_host, std::size_t bytes) override {
+    at_once(
+        [&] { session_.stream().upload(static_cast<char*>(to), static_cast<const char*>(on_host), bytes); });
+  }
+
+  void download(void* on_host, const void* from, std::size_t bytes) override {
+    at_once([&] {
+      session_.stream().download(static_cast<char*>(on_host), static_cast<const char*>(from), bytes);
+    });
+  }
+
+  void fill(float* values, std::size_t count, float value) override {
+    static_assert(Fill::kFloats <= kSpareFloats);
+    at_once([&] { session_.run_all(Fill{values, value}, divide_up<std::size_t>(count, Fill::kFloats), {}); });
+  }
+
+  bool heatmap_in_place(const HeatmapJob& job, float scale) override {
+    bool can = false;
+    at_once([&] {
+      if ((can = can_compute(job))) heatmaps_.compute_in_place(job, resident(), scale);
+    });
+    return can;
+  }
+
+  void add_up_bins(const float* planes, std::size_t plane_stride, const std::vector<std::uint32_t>& entries,
+                   FieldView::Sums* sums) override {
+    at_once([&] {
+      auto* listed = session_.scratch<std::uint32_t>(entries.size());
+      session_.stream().upload(listed, entries.data(), entries.size());
+      session_.run_all(AddUpBins{planes, plane_stride, listed, sums}, entries.size(), {20});
+    });
+  }
+
+  void score_in_place(const Scan& scan, const DevicePoses& given) override {
+    const DeviceScope scope(device_);
+    if (resident() == nullptr)
+      throw DeviceError("CUDA: poses on the device need the map there too; use the route `resident`");
+    if (!can_sum(scan))
+      throw DeviceError("CUDA: beams of this range would take so long that the display's watchdog ends them");
+    const std::size_t most =
+        std::min(session_.most_frames(), std::size_t{INT32_MAX} / scan.beams());  // beams count in 32 bits
+    const std::size_t numbers = resident_.dimensions() == 2 ? 3 : 6;
+    session_.within(given.stream, [&] {
+      for (std::size_t first = 0; first < given.count; first += most) {
+        const float* poses = given.poses + first * numbers;
+        sums_.compute(
+            {scan, nullptr, std::min(most, given.count - first), tables_.rules(scan.beams()), poses},
+            &resident_);
+        sums_.write_to_device(poses, given.mi + first);
+      }
+    });
+  }
+
+  void look_up(const FieldView& field, const DevicePoses& given) override {
+    const DeviceScope scope(device_);
+    session_.within(given.stream, [&] {
+      session_.run_all(LookUpField{field, given.poses, given.mi}, given.count, {4});
+    });
   }
 
   void updated(const Box& changed) noexcept override { resident_.updated(changed); }
@@ -104,21 +164,35 @@ class CudaBackend final : public MapBackend {
 
   double guess_seconds(Work work) const override {
     const int dimensions = resident_.dimensions();
-    const bool is_resident = asked_ != Route::runs && resident_.bytes() <= session_.map_bytes();
-    if (!is_resident && map_.weights().are_set()) return HUGE_VAL;
+    if (!is_resident() && map_.weights().are_set()) return HUGE_VAL;
     if (work == Work::poses && map_.weights().are_set()) work = Work::once;
     // Tracing runs takes the host longer than scoring its beams outright, unless the noise is wide.
-    if (!is_resident && work == Work::poses)
+    if (!is_resident() && work == Work::poses)
       return 2.5 * guess_core_seconds(work, dimensions, 3) / session_.workers().count();
-    if (!is_resident && (work == Work::once || dimensions == 3)) return HUGE_VAL;
+    if (!is_resident() && (work == Work::once || dimensions == 3)) return HUGE_VAL;
     constexpr double kWarpInstructions[2][kKindsOfWork] = {{40, 300, 3, 40, 0, 1.2},
                                                            {85, 1000, 6, 60, 0, 3.2}};
     return kWarpInstructions[dimensions - 2][int(work)] * (tables_.noise.reach() + 5) / 8 / session_.speed();
   }
 
  private:
-  bool too_slow(const Scan& scan) const {
-    return session_.too_slow(Cost::of_beams(tables_.rules(1), scan.longest_beam, 2));
+  template <class Enqueue>
+  void at_once(const Enqueue& enqueue) {
+    const Call call(device_, session_);
+    enqueue();
+    session_.wait();
+  }
+
+  bool is_resident() const { return asked_ != Route::runs && resident_.bytes() <= session_.map_bytes(); }
+
+  bool can_sum(const Scan& scan) const {
+    if (map_.weights().are_set()) return is_resident() && !session_.too_slow(once_.cost_of(scan));
+    return !session_.too_slow(Cost::of_beams(tables_.rules(1), scan.longest_beam, 2));
+  }
+
+  bool can_compute(const HeatmapJob& job) {
+    return (resident() != nullptr || (resident_.dimensions() == 2 && !map_.weights().are_set())) &&
+           heatmaps_.can_compute(job);
   }
 
   MapBackend& cpu() {
@@ -160,8 +234,9 @@ class CudaBackend final : public MapBackend {
   PreparedMap& map_;
   MapTables tables_;
   ResidentMap resident_;
-  ScanSums sums_;
+  DeviceBeams beams_;
   CellsOnce once_;
+  ScanSums sums_;
   HeatmapPasses heatmaps_;
   std::unique_ptr<MapBackend> host_;
 };

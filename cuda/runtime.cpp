@@ -54,13 +54,14 @@ Stream::~Stream() {
   if (is_forked()) return;
   finish();
   for (cudaEvent_t event : events_) cudaEventDestroy(event);
+  if (ordering_ != nullptr) cudaEventDestroy(ordering_);
   cudaStreamDestroy(stream_);
 }
 
 void Stream::wait() {
   if (!busy_) return;
   FSMI_CHECK(cudaStreamSynchronize(stream_));
-  busy_ = false;
+  busy_ = reads_host_ = false;
   copies_in_use_ = copied_bytes_ = 0;
   for (std::size_t i = std::exchange(marked_, 0); i > 0; i -= 2) {
     float milliseconds = 0;
@@ -72,7 +73,7 @@ void Stream::wait() {
 void Stream::finish() noexcept {
   if (!busy_) return;
   if (cudaStreamSynchronize(stream_) != cudaSuccess) cudaGetLastError();
-  busy_ = false;
+  busy_ = reads_host_ = false;
   copies_in_use_ = copied_bytes_ = marked_ = 0;
 }
 
@@ -96,8 +97,17 @@ void Stream::mark(std::size_t index) {
   FSMI_CHECK(cudaEventRecord(events_[index], get()));
 }
 
+// A wait is for the event as it was last recorded before, so one serves for all.
+void Stream::order(cudaStream_t first, cudaStream_t second) {
+  if (ordering_ == nullptr) FSMI_CHECK(cudaEventCreateWithFlags(&ordering_, cudaEventDisableTiming));
+  FSMI_CHECK(cudaEventRecord(ordering_, first));
+  FSMI_CHECK(cudaStreamWaitEvent(second, ordering_, 0));
+}
+
 bool Allocation::reserve(std::size_t bytes) {
   if (bytes <= bytes_) return false;
+  constexpr std::size_t kMostSlack = 8 << 20;
+  if (bytes < bytes_ + bytes_ / 2) bytes += std::min(bytes / 4, kMostSlack);
   release();  // this waits for the kernels that may be using it
   void* memory = nullptr;
   if (kind_ == MemoryKind::device) FSMI_CHECK(cudaMalloc(&memory, bytes));

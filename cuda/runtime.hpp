@@ -49,9 +49,28 @@ class Stream {
   /// The same for a destructor. A failure here is sticky, so the next checked call reports it.
   void finish() noexcept;
 
+  /// Puts what `enqueue` puts on this stream after the work on another, and before what comes on that later.
+  /// It waits only if the device has the host's memory to read.
+  template <class Enqueue>
+  void within(cudaStream_t other, Enqueue enqueue) {
+    order(other, get());
+    is_timed_ = false;  // since nothing may come to collect the times
+    try {
+      enqueue();
+    } catch (...) {
+      is_timed_ = true;
+      finish();
+      throw;
+    }
+    is_timed_ = true;
+    order(get(), other);
+    if (reads_host_) wait();
+  }
+
   /// The device may read the values at any time until the next wait, whatever kind of memory they are in.
   template <class T>
   void upload(T* device, const T* host, std::size_t count) {
+    reads_host_ = true;
     if (count > 0)
       FSMI_CHECK(cudaMemcpyAsync(device, host, count * sizeof(T), cudaMemcpyHostToDevice, get()));
   }
@@ -61,6 +80,7 @@ class Stream {
   template <class T>
   void copy_rows(T* to, std::size_t to_stride, const T* from, std::size_t from_stride, std::size_t width,
                  std::size_t rows, cudaMemcpyKind kind) {
+    reads_host_ = true;
     if (rows == 1 || (to_stride == width && from_stride == width)) {  // pitches have a limit
       FSMI_CHECK(cudaMemcpyAsync(to, from, rows * width * sizeof(T), kind, get()));
     } else {
@@ -82,6 +102,7 @@ class Stream {
   /// Adds the device's time for what `enqueue` puts on the stream to kernel_seconds(), by the next wait.
   template <class Enqueue>
   void timed(Enqueue enqueue) {
+    if (!is_timed_) return enqueue();
     mark(marked_);
     enqueue();
     mark(marked_ + 1);
@@ -91,9 +112,11 @@ class Stream {
 
  private:
   void mark(std::size_t index);
+  void order(cudaStream_t first, cudaStream_t second);
 
   cudaStream_t stream_ = nullptr;
-  bool busy_ = false;
+  cudaEvent_t ordering_ = nullptr;
+  bool busy_ = false, reads_host_ = false, is_timed_ = true;
   std::vector<std::vector<char>> copies_;
   std::size_t copies_in_use_ = 0, copied_bytes_ = 0;
   std::vector<cudaEvent_t> events_;
@@ -111,7 +134,8 @@ class Allocation {
   Allocation& operator=(const Allocation&) = delete;
   ~Allocation() { free(); }
 
-  /// Returns whether the memory is new.
+  /// Returns whether the memory is new. Growing stops the whole device, so it then takes some more than it
+  /// needs.
   bool reserve(std::size_t bytes);
   void release() { FSMI_CHECK(free()); }
   void* data() const { return data_; }

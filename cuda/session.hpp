@@ -47,12 +47,18 @@ class Session {
   void wait();
   void finish() noexcept;
   double kernel_seconds() const;
+  /// As Stream::within, on queue 0. The caller decides how much work to have enqueued.
+  template <class Enqueue>
+  void within(void* other, Enqueue enqueue) {
+    enqueued_work_ = 0;
+    stream().within(static_cast<cudaStream_t>(other), enqueue);
+  }
 
   /// The map may take half of the memory, and the rest is for a few kinds of scratch, none over an eighth.
   std::size_t map_bytes() const { return memory_ / 2; }
   std::size_t scratch_bytes() const { return std::min<std::size_t>(memory_ / 8, 1 << 29); }
   std::size_t most_frames() const {
-    return std::max<std::size_t>(1, scratch_bytes() / 4 / sizeof(FixedFrame));
+    return std::max<std::size_t>(1, scratch_bytes() / 8 / sizeof(FixedFrame));
   }
 
   void upload_tables(const GainTable& gains, const NoiseTable& noise);

@@ -93,6 +93,15 @@ Job poses_job(const std::string& name, const fsmi::Map& map, std::size_t count, 
           overlap == fsmi::Overlap::once};
 }
 
+/// Each known cell gets a probability of its own.
+fsmi::Map graded(const fsmi::Map& map) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> doubt(0.001F, 0.02F);
+  std::vector<float> cells = map.grid().occupancy();
+  for (float& cell : cells) cell = cell == 0 ? doubt(random) : cell == 1 ? 1 - 10 * doubt(random) : cell;
+  return fsmi::Grid(map.grid().info(), cells);
+}
+
 Job paths_job(const std::string& name, const fsmi::Map& map) {
   std::vector<fsmi::Path> paths;
   for (const fsmi::Pose& from : scattered(map, 40)) {
@@ -180,6 +189,7 @@ void report_all(const std::string& maps, const std::vector<std::string>& names) 
        {heatmap_job("sweep/building31", building, 180, {Method::sweep}),
         heatmap_job("cast/building31", building, 9, {Method::cast, 0.3}),
         poses_job("poses/building31", building, 2000, Overlap::sum),
+        poses_job("poses/graded", graded(building), 200, Overlap::sum),
         poses_job("poses/geb079", corridor, 200, Overlap::sum),
         poses_job("poses/power_plant", plant, 200, Overlap::sum),
         poses_job("once/building31", building, 200, Overlap::once),

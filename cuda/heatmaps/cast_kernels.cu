@@ -72,13 +72,14 @@ FSMI_KERNEL collect_sums_kernel(const CollectSums job, const Slice slice) {
   FSMI_NO_UNROLL
   for (int slot = 0; slot < job.slots; ++slot) {
     unsigned* sum = job.sums + (std::ptrdiff_t{slot} * job.layout.size + index);
-    float* out = job.out + (((job.planes[slot] * samples.depth + first.z) * samples.height + first.y) *
-                                std::ptrdiff_t{samples.width} +
-                            first.x);
+    float* out = job.out + (first.x + first.y * job.strides[0] + first.z * job.strides[1] +
+                            job.planes[slot] * job.strides[2]);
+    int sample = (first.z * samples.height + first.y) * samples.width + first.x;
     FSMI_NO_UNROLL
     for (int left = column.size; left > 0;
-         --left, sum += job.stride * job.layout.step_y, out += samples.width) {
-      *out += float(*sum) * job.unit;
+         --left, sum += job.stride * job.layout.step_y, out += job.strides[0], sample += samples.width) {
+      if (job.wanted == nullptr || job.wanted[sample] != 0)
+        *out = fmaf(float(*sum), job.unit, job.overwrites ? 0 : *out);
       *sum = 0;
     }
   }

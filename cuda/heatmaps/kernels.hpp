@@ -180,7 +180,7 @@ struct SweepThreeStates : SweepStrips<kDimensions> {
 void launch(const SweepThreeStates<2>& job, const Slice& slice);
 void launch(const SweepThreeStates<3>& job, const Slice& slice);
 
-/// An item is a Column of samples. Their sums are added to their heat maps, and set to 0.
+/// An item is a Column of samples. Their sums go to their heat maps, and are set to 0.
 struct CollectSums {
   Layout layout;
   CellIndex first_cell;
@@ -191,6 +191,9 @@ struct CollectSums {
   const int* planes;  ///< of each slot
   float unit;         ///< in nats
   float* out;
+  std::size_t strides[3];      ///< from row to row, slice to slice and plane to plane
+  bool overwrites;             ///< in place of adding
+  const std::uint8_t* wanted;  ///< a byte for each sample, or null for all
 };
 void launch(const CollectSums& job, const Slice& slice);
 

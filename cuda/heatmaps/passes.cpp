@@ -82,6 +82,45 @@ bool HeatmapPasses::can_compute(const HeatmapJob& job) const {
 }
 
 void HeatmapPasses::compute(const HeatmapJob& job, ResidentMap* resident) {
+  // Planes come in up to 256 MB. With two shares of the scratch they fit on a device with 2 GB free.
+  const bool has_room = job.planes * job.plane_stride * sizeof(float) <= 2 * session_.scratch_bytes();
+  if (job.headings != nullptr && has_room) return choose_headings(job, resident);
+  compute_tiles(job, resident, {});
+}
+
+void HeatmapPasses::choose_headings(const HeatmapJob& job, ResidentMap* resident) {
+  Stream& stream = session_.stream();
+  HeatmapJob on_device = job;
+  const std::size_t floats = job.planes * job.plane_stride;
+  stream.clear(on_device.out = all_planes_.reserve(floats), floats);
+  compute_tiles(on_device, resident, 1);
+  HeadingChoice& choice = *job.headings;
+  std::vector<HeadingTerm> terms;
+  for (const auto& [plane, offset, weight] : choice.terms)
+    terms.push_back({unsigned(plane * job.plane_stride + offset), weight});
+  const std::size_t count = choice.samples.size();
+  const auto step = unsigned(choice.step);
+  float* best = out_.reserve(2 * count);
+  auto* best_at = reinterpret_cast<int*>(best + count);
+  session_.run_all(ChooseHeadings{on_device.out,
+                                  choice.samples,
+                                  {step, step * unsigned(job.row_stride), step * unsigned(job.slice_stride)},
+                                  terms_.assign_copy(terms, stream),
+                                  choice.headings,
+                                  int(terms.size() / choice.headings),
+                                  choice.slides,
+                                  best,
+                                  best_at},
+                   count, {double(choice.slides ? choice.headings : terms.size()) / 8});
+  // They are set only once both have come, since another back end takes over if this one fails.
+  std::vector<float> values(count);
+  choice.best_at.resize(count);
+  stream.download(values.data(), best, count);
+  stream.download(choice.best_at.data(), best_at, count);
+  choice.best = std::move(values);
+}
+
+void HeatmapPasses::compute_tiles(const HeatmapJob& job, ResidentMap* resident, std::optional<float> scale) {
   plan_beams(job, map_.map().dimensions(), beams_);
   const BeamRules rules = session_.on_device(tables_.rules(beams_.size()));
   weight_in_pass_ = weight_in_pass(rules, beams_.size());
@@ -94,7 +133,8 @@ void HeatmapPasses::compute(const HeatmapJob& job, ResidentMap* resident) {
                               unsigned(box.width),
                               unsigned(box.height),
                               unsigned(box.size())};
-        compute_tile({job, box, window, job.source_of(window, map_.extent()), samples, rules}, resident);
+        compute_tile({job, box, window, job.source_of(window, map_.extent()), samples, rules, scale},
+                     resident);
       });
 }
 
@@ -102,10 +142,29 @@ void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
   const HeatmapJob& job = tile.job;
   const bool sweeps = job.method == Method::sweep;
   Stream& stream = session_.stream();
-  list_wanted(tile);
-  if (job.wanted != nullptr && wanted_.empty()) return;
-  results_.resize(tile.box.size() * job.planes);
-  stream.clear(out_.reserve(results_.size()), results_.size());
+  if (!list_wanted(tile)) return;
+  const Box& box = tile.box;
+  CollectSums collect{{},
+                      tile.samples.first,
+                      job.stride,
+                      box,
+                      nullptr,
+                      0,
+                      nullptr,
+                      0,
+                      job.out + job.offset(first_cell(box)),
+                      {job.row_stride, job.slice_stride, job.plane_stride},
+                      job.planes == 1,
+                      nullptr};
+  if (!tile.scale) {
+    results_.resize(box.size() * job.planes);
+    stream.clear(collect.out = out_.reserve(results_.size()), results_.size());
+    collect.strides[0] = box.width;
+    collect.strides[1] = collect.strides[0] * box.height;
+    collect.strides[2] = box.size();
+  } else if (job.wanted != nullptr) {
+    collect.wanted = device_is_wanted_.assign_copy(is_wanted_, stream);
+  }
   for (std::size_t first = 0; first < beams_.size(); first += pass_beams_.size()) {
     const int mirror = beams_[first].sweep.lines.mirror;
     if (first == 0 || beams_[first - 1].sweep.lines.mirror != mirror) lay_out(tile, mirror, resident);
@@ -119,24 +178,34 @@ void HeatmapPasses::compute_tile(Tile tile, ResidentMap* resident) {
                            int(pass_beams_.size()),
                            {tables_.series, tile.rules.gains}};
     sweeps ? sweep(tile, pass) : cast(tile, pass);
-    const int slots = int(pass_planes_.size());
-    session_.run_all(CollectSums{tile.layout, tile.samples.first, job.stride, tile.box, sums_.data(), slots,
-                                 planes_.assign_copy(pass_planes_, stream), unit, out_.data()},
-                     Column::count_in(tile.box), {Column::kMostSamples * (1 + slots) / 4.0});
+    collect.layout = tile.layout;
+    collect.sums = sums_.data();
+    collect.slots = int(pass_planes_.size());
+    collect.planes = planes_.assign_copy(pass_planes_, stream);
+    collect.unit = unit * tile.scale.value_or(1);
+    session_.run_all(collect, Column::count_in(box), {Column::kMostSamples * (1 + collect.slots) / 4.0});
+    collect.overwrites = false;
     session_.workers().advance(job.progress_of(tile.box.size()) * pass_beams_.size());
   }
-  download(tile);
+  if (!tile.scale) download(tile);
 }
 
-void HeatmapPasses::list_wanted(const Tile& tile) {
-  wanted_.clear();
-  if (tile.job.wanted == nullptr) return;
-  unsigned sample = 0;
-  for_each_cell(tile.box, [&](const CellIndex& at) {
-    if (tile.job.wants(at)) wanted_.push_back(sample);
-    ++sample;
+bool HeatmapPasses::list_wanted(const Tile& tile) {
+  const HeatmapJob& job = tile.job;
+  if (job.wanted == nullptr) return true;
+  is_wanted_.clear();
+  for_each_row(tile.box, [&](const CellIndex& first) {
+    const std::uint8_t* row = job.wanted + offset_in(job.samples(), first);
+    is_wanted_.insert(is_wanted_.end(), row, row + tile.box.width);
   });
-  if (tile.job.method == Method::cast) device_wanted_.assign_copy(wanted_, session_.stream());
+  if (std::all_of(is_wanted_.begin(), is_wanted_.end(), [](std::uint8_t is) { return is == 0; }))
+    return false;
+  if (job.method == Method::sweep) return true;
+  wanted_.clear();
+  for (unsigned sample = 0; sample < is_wanted_.size(); ++sample)
+    if (is_wanted_[sample] != 0) wanted_.push_back(sample);
+  device_wanted_.assign_copy(wanted_, session_.stream());
+  return true;
 }
 
 void HeatmapPasses::lay_out(Tile& tile, int mirror, ResidentMap* resident) {

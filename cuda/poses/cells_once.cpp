@@ -47,33 +47,10 @@ bool CellsOnce::set_taken(const Scan& scan, Taken taken, MapBackend& host) {
   return true;
 }
 
-void CellsOnce::sum(const Scan& scan, const Frame* frames, std::size_t count, double* mi) {
-  Stream& stream = session_.stream();
-  const BeamRules rules = tables_.rules(scan.beams());
-  const float scale = Session::scale_for(rules, double(scan.beams()));
+void CellsOnce::add_shares(const ScanJob& job, const Beams& beams, const ScanTotals& totals) {
   taken_ = {};
-  for (std::size_t first = 0; first < count; first += session_.most_frames()) {
-    const ScanJob job{scan, frames + first, std::min(session_.most_frames(), count - first), rules};
-    host_groups_.clear();
-    for (std::size_t i = 0; i < job.count; ++i) {
-      const CellIndex cell = job.frames[i].cell();
-      host_groups_.push_back({0, 0, 0, {cell.x, cell.y, cell.z}, int(i)});
-    }
-    const Beams beams = begin_batch(job, job.count);
-    raise_shares(job, beams, {nullptr, 0, 1, 0, sums_.data() + job.count, 0},
-                 {sums_.data(), beams.beams, scale});
-    stream.download(host_sums_.data(), sums_.data(), job.count);
-    for (std::size_t i = 0; i < job.count; ++i) mi[first + i] = double(host_sums_[i]) / scale;
-    session_.workers().advance(job.beams());
-  }
-}
-
-Beams CellsOnce::begin_batch(const ScanJob& job, std::size_t groups) {
-  Stream& stream = session_.stream();
-  host_sums_.resize(groups + 1);
-  stream.clear(sums_.reserve(host_sums_.size()), host_sums_.size());
-  groups_.assign(host_groups_.data(), host_groups_.size(), stream);
-  return beams_.upload(job, stream);
+  raise_shares(job, beams, {}, totals);
+  session_.workers().advance(job.beams());
 }
 
 void CellsOnce::compute(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
@@ -106,8 +83,7 @@ std::size_t CellsOnce::plan_batch(const Scan& scan, const Frame* frames, const s
     const CellKey slice = row * box.height;
     for (std::size_t i = starts[count]; i < starts[count + 1]; ++i) {
       const CellIndex cell = frames[i].cell();
-      host_groups_.push_back(
-          {1 + CellKey(keys) + offset_in(box, cell), row, slice, {cell.x, cell.y, cell.z}, int(count)});
+      host_groups_.push_back({1 + CellKey(keys) + offset_in(box, cell), row, slice, int(count)});
     }
     keys += cells_in(box);
   }
@@ -119,7 +95,10 @@ bool CellsOnce::compute_batch(const ScanJob& job, std::size_t groups, float scal
   const double parts = std::ceil(slots_for(job.beams()) / double(most_slots()));
   const auto size = unsigned(slots_for(job.beams()) / parts) / 4 * 4;
   slots_.reserve(size);
-  const Beams beams = begin_batch(job, groups);
+  host_sums_.resize(groups + 1);
+  stream.clear(sums_.reserve(host_sums_.size()), host_sums_.size());
+  const Beams beams = beams_.upload(job);
+  groups_.assign(host_groups_.data(), host_groups_.size(), stream);
   for (ShareTable table{slots_.data(), size, unsigned(parts), 0, sums_.data() + groups, 0};
        table.part < table.parts; ++table.part) {
     table.most_filled += size / 4 * 3;
@@ -151,10 +130,16 @@ void CellsOnce::raise_shares(const ScanJob& job, const Beams& beams, const Share
       auto* floats = reinterpret_cast<float*>(places + cells);
       const TracedCells traced{floats, floats + cells, places, traced_.reserve(count)};
       session_.run(TraceCells<std::decay_t<decltype(view)>>{view, beams, rules, traced}, slice);
-      session_.run(
-          RaiseShares{
-              traced, rules, {tables_.series, rules.gains}, groups_.data(), weights, taken_, table, totals},
-          slice);
+      session_.run(RaiseShares{traced,
+                               rules,
+                               {tables_.series, rules.gains},
+                               beams.frames,
+                               groups_.data(),
+                               weights,
+                               taken_,
+                               table,
+                               totals},
+                   slice);
     });
   });
 }

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "cuda/poses/scan_sums.hpp"
+#include "cuda/poses/device_beams.hpp"
 #include "cuda/poses/share_kernels.hpp"
+#include "cuda/resident_map.hpp"
 
 namespace fsmi::detail::cuda {
 
@@ -9,8 +10,8 @@ namespace fsmi::detail::cuda {
 /// sized by how many cells the last beams found, and a batch that overflows it is done again.
 class CellsOnce {
  public:
-  CellsOnce(Session& session, ResidentMap& map, const MapTables& tables)
-      : session_(session), map_(map), tables_(tables) {}
+  CellsOnce(Session& session, ResidentMap& map, const MapTables& tables, DeviceBeams& beams)
+      : session_(session), map_(map), tables_(tables), beams_(beams) {}
 
   /// False if one beam would take too long, or a group spans more cells than have keys.
   bool can_compute(const Scan& scan, const Frame* frames, const std::size_t* starts,
@@ -21,18 +22,16 @@ class CellsOnce {
   void compute(const Scan& scan, const Frame* frames, const std::size_t* starts, std::size_t groups,
                double* mi);
 
-  /// As MapBackend::score. Only these kernels know which cell a beam is in, and so can weigh it.
-  bool can_sum(const Scan& scan) const { return !session_.too_slow(cost_of(scan)); }
-  void sum(const Scan& scan, const Frame* frames, std::size_t count, double* mi);
+  /// Adds every share to its scan's sum. Only these kernels know which cell a beam is in, and so can weigh
+  /// it.
+  void add_shares(const ScanJob& job, const Beams& beams, const ScanTotals& totals);
+  Cost cost_of(const Scan& scan) const;
 
  private:
-  Cost cost_of(const Scan& scan) const;
   double slots_for(std::size_t beams) const;
   /// Takes the first groups that fit one table, and returns how many.
   std::size_t plan_batch(const Scan& scan, const Frame* frames, const std::size_t* starts,
                          std::size_t groups);
-  /// Clears the sums, and uploads the frames with `host_groups_`.
-  Beams begin_batch(const ScanJob& job, std::size_t groups);
   /// Returns false if the table was too small.
   bool compute_batch(const ScanJob& job, std::size_t groups, float scale, double* mi);
   void raise_shares(const ScanJob& job, const Beams& beams, const ShareTable& table,
@@ -45,8 +44,8 @@ class CellsOnce {
   Session& session_;
   ResidentMap& map_;
   const MapTables& tables_;
+  DeviceBeams& beams_;
   double cells_of_beam_ = 6;  ///< how many cells a beam adds to its group; this is a first guess
-  DeviceBeams beams_;
   std::vector<GroupOfFrame> host_groups_;
   std::vector<FixedSum> host_sums_;
   DeviceArray<GroupOfFrame> groups_;

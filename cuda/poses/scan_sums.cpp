@@ -1,94 +1,25 @@
 #include "cuda/poses/scan_sums.hpp"
 
-#include <cmath>
-#include <numeric>
-
 #include "cuda/algorithms.hpp"
 
 namespace fsmi::detail::cuda {
-namespace {
-
-/// Halves the beams along the axis where they differ the most, down to warps. Beams in one plane stay as they
-/// are.
-void group_by_direction(const std::vector<Vector3>& directions, std::uint32_t* first, std::uint32_t* end) {
-  if (end - first <= kWarp) return;
-  const auto along = [&](double Vector3::*axis) {
-    return [&directions, axis](std::uint32_t a, std::uint32_t b) {
-      return directions[a].*axis < directions[b].*axis;
-    };
-  };
-  const auto spread = [&](double Vector3::*axis) {
-    const auto [low, high] = std::minmax_element(first, end, along(axis));
-    return directions[*high].*axis - directions[*low].*axis;
-  };
-  if (spread(&Vector3::z) == 0) return;
-  const auto widest = std::max({&Vector3::x, &Vector3::y, &Vector3::z},
-                               [&](auto a, auto b) { return spread(a) < spread(b); });
-  std::uint32_t* middle = first + divide_up<std::ptrdiff_t>(end - first, 2 * kWarp) * kWarp;
-  std::nth_element(first, middle, end, along(widest));
-  group_by_direction(directions, first, middle);
-  group_by_direction(directions, middle, end);
-}
-
-QuickFrame to_quick(const Frame& frame, const Box& bounds) {
-  const CellIndex cell = frame.cell();
-  const double position[] = {frame.position.x, frame.position.y, frame.position.z};
-  QuickFrame quick{{}, {}, -1};
-  if (contains(bounds, cell))
-    quick = {{}, {cell.x - bounds.x, cell.y - bounds.y, cell.z - bounds.z}, int(offset_in(bounds, cell))};
-  for (int a = 0; a < 3; ++a) {
-    quick.axes[a].within = float(position[a] - std::floor(position[a]));
-    for (int i = 0; i < 3; ++i)
-      quick.axes[a].rotation[i] = int(std::floor(frame.rotation.rows[a][i] * 0x1p30 + 0.5));
-  }
-  return quick;
-}
-
-QuickDirection to_quick(const Vector3& direction, double range) {
-  const auto fixed = [](double part) { return int(std::min(std::floor(part * 0x1p31 + 0.5), 0x1p31 - 1)); };
-  return {{fixed(direction.x), fixed(direction.y), fixed(direction.z)}, float(range)};
-}
-
-}  // namespace
-
-Beams DeviceBeams::upload(const ScanJob& job, Stream& stream) {
-  host_frames_.resize(job.count);
-  for (std::size_t i = 0; i < job.count; ++i) host_frames_[i] = to_fixed(job.frames[i]);
-  const std::vector<Vector3>& directions = job.scan.directions;
-  if (ordered_.size() != directions.size() ||
-      std::memcmp(ordered_.data(), directions.data(), sizeof(Vector3) * directions.size()) != 0) {
-    order_.resize(directions.size());
-    std::iota(order_.begin(), order_.end(), 0);
-    group_by_direction(directions, order_.data(), order_.data() + order_.size());
-    ordered_ = directions;
-  }
-  host_directions_.clear();
-  for (const std::uint32_t beam : order_) host_directions_.push_back(job.scan.fixed_directions[beam]);
-  return {frames_.assign(host_frames_.data(), job.count, stream),
-          directions_.assign(host_directions_.data(), host_directions_.size(), stream), int(job.scan.beams()),
-          job.scan.rays};
-}
 
 void ScanSums::compute(const ScanJob& job, ResidentMap* resident) {
   host_sums_.resize(job.count);
   scale_ = Session::scale_for(job.rules, double(job.scan.beams()));
   session_.stream().clear(sums_.reserve(job.count), job.count);
   const ScanTotals totals{sums_.data(), int(job.scan.beams()), scale_};
-  resident != nullptr ? trace_on_device(job, *resident, totals) : trace_on_host(job, totals);
+  if (resident == nullptr) return trace_on_host(job, totals);
+  map_.weights().are_set() ? shares_.add_shares(job, beams_.upload(job), totals)
+                           : trace_on_device(job, *resident, totals);
 }
 
 template <class View>
-QuickBeams<View> ScanSums::prepare_quick(const ScanJob& job, const View& view, const Box& bounds,
-                                         const ScanTotals& totals) {
-  host_frames_.resize(job.count);
-  for (std::size_t i = 0; i < job.count; ++i) host_frames_[i] = to_quick(job.frames[i], bounds);
-  host_directions_.clear();
-  for (const std::uint32_t beam : beams_.order())
-    host_directions_.push_back(to_quick(job.scan.directions[beam], job.scan.cell_ranges[beam]));
+QuickBeams<View> ScanSums::prepare_quick(const ScanJob& job, const View& view, const ScanTotals& totals) {
   const BeamRules rules = session_.on_device(job.rules);
   return {view,
-          frames_.assign(host_frames_.data(), job.count, session_.stream()),
-          directions_.assign(host_directions_.data(), host_directions_.size(), session_.stream()),
+          beams_.quick_frames(),
+          beams_.quick_directions(),
           float(double(job.scan.rays.half_width) * 0x1p-42),
           rules,
           {series_, rules.gains},
@@ -98,7 +29,7 @@ QuickBeams<View> ScanSums::prepare_quick(const ScanJob& job, const View& view, c
 
 void ScanSums::trace_on_device(const ScanJob& job, ResidentMap& resident, const ScanTotals& totals) {
   Stream& stream = session_.stream();
-  const Beams beams = beams_.upload(job, stream);
+  const Beams beams = beams_.upload(job);
   const int longest = job.scan.longest_beam;
   const Cost cost = Cost::of_beams(job.rules, longest, 2);
   resident.with_view(stream, [&](const auto& view) {
@@ -117,7 +48,7 @@ void ScanSums::trace_on_device(const ScanJob& job, ResidentMap& resident, const 
           });
     };
     const auto trace_quickly = [&](const auto& cells) {
-      auto quick = prepare_quick(job, cells, resident.bounds(), totals);
+      auto quick = prepare_quick(job, cells, totals);
       trace([&](std::size_t first, std::size_t count) {
         stream.clear(quick.list = in_doubt_.reserve(1 + count), 1);
         session_.run(quick, Session::slice(session_.queue(), first, count, cost));
@@ -153,6 +84,11 @@ void ScanSums::trace_on_host(const ScanJob& job, const ScanTotals& totals) {
 void ScanSums::download(double* mi) {
   session_.stream().download(host_sums_.data(), sums_.data(), host_sums_.size());
   for (const FixedSum sum : host_sums_) *mi++ = double(sum) / scale_;
+}
+
+void ScanSums::write_to_device(const float* poses, float* mi) {
+  session_.run_all(WriteScores{sums_.data(), 1 / scale_, poses, map_.map().dimensions() == 2 ? 3 : 6, mi},
+                   host_sums_.size(), {});
 }
 
 void ScanSums::append_best(std::size_t k, std::size_t first, std::vector<Ranked>& ranking) {

@@ -19,17 +19,21 @@ static_assert(kMaxBeamCells <= 1 << (kPackedBits - 1), "beams are too long");
 
 FSMI_DEVICE CellKey packed(int coordinate) { return unsigned(coordinate) & ((1U << kPackedBits) - 1); }
 
-FSMI_DEVICE int offset_of(CellKey place, const GroupOfFrame& frame, int axis) {
+struct PlacedFrame : GroupOfFrame {
+  int cell[3];  ///< of the sensor
+};
+
+FSMI_DEVICE int offset_of(CellKey place, const PlacedFrame& frame, int axis) {
   return int((unsigned(place >> axis * kPackedBits) - frame.cell[axis]) << (32 - kPackedBits)) >>
          (32 - kPackedBits);
 }
 
-FSMI_DEVICE CellKey key_of(CellKey place, const GroupOfFrame& frame) {
+FSMI_DEVICE CellKey key_of(CellKey place, const PlacedFrame& frame) {
   const auto offset = [&](int axis) { return std::int64_t{offset_of(place, frame, axis)}; };
   return frame.key + offset(0) + offset(1) * frame.row + offset(2) * frame.slice;
 }
 
-FSMI_DEVICE float value_at(const BoxValues& values, CellKey place, const GroupOfFrame& frame) {
+FSMI_DEVICE float value_at(const BoxValues& values, CellKey place, const PlacedFrame& frame) {
   const auto along = [&](int axis) { return frame.cell[axis] + offset_of(place, frame, axis); };
   return values.at(along(0), along(1), along(2));
 }
@@ -124,7 +128,7 @@ FSMI_KERNEL raise_shares_kernel(const RaiseShares job, const Slice slice) {
   const auto longest = int(__shfl_sync(kAllLanes, unsigned(most_cells), 0));
   if (beam.cells == 0) return;
   // The batch will be done again, and probes of a crowded table could take long enough for a watchdog.
-  const FixedSum filled = *job.table.filled;
+  const FixedSum filled = job.table.size > 0 ? *job.table.filled : 0;
   if (filled > job.table.most_filled) {
     if (filled < kTableIsFull) atomicAdd(job.table.filled, kTableIsFull);
     return;
@@ -133,7 +137,11 @@ FSMI_KERNEL raise_shares_kernel(const RaiseShares job, const Slice slice) {
   const auto g = scalar::load_noise<float, kReach>(job.rules.noise, beam.noise_row, space);
   scalar::Taps<float, kReach> before(g.reach(), space);  // [d]: the hit d cells before cell k
   scalar::Taps<float, kReach> after(g.reach(), space);
-  const GroupOfFrame frame = job.groups[(slice.first + thread) / job.totals.beams];
+  const auto scan = int((slice.first + thread) / job.totals.beams);
+  PlacedFrame frame;
+  static_cast<GroupOfFrame&>(frame) = job.table.size > 0 ? job.groups[scan] : GroupOfFrame{0, 0, 0, scan};
+  FSMI_UNROLL
+  for (int a = 0; a < 3; ++a) frame.cell[a] = job.frames[scan].cell[a];
   Raiser raiser(job.table, job.totals.scale);
   Total beyond(beam.clear * job.rules.clears);  // the probability of a reading that shows cell k to be free
   for (int k = longest - 1 + g.reach(); k >= 0; --k) {

@@ -17,7 +17,6 @@ constexpr int kKeyBits = 40;
 struct GroupOfFrame {
   CellKey key;         ///< of the sensor's cell
   CellKey row, slice;  ///< of the group's box
-  int cell[3];
   int group;
 };
 
@@ -59,11 +58,12 @@ struct ShareTable {
 constexpr FixedSum kTableIsFull = FixedSum{1} << 32;
 
 /// The backward pass: raises each cell's share in the table, and its group's sum by as much. With no
-/// table, it adds every share to the sum.
+/// table, it adds every share to its frame's own sum.
 struct RaiseShares {
   TracedCells cells;
   BeamRules rules;
   Gains gains;
+  const FixedFrame* frames;
   const GroupOfFrame* groups;
   BoxValues weights;
   BoxValues taken;  ///< what is taken off each share

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fsmi/error.hpp"
+
 namespace fsmi::detail {
 
 void keep_best(std::vector<Ranked>& ranking, std::size_t k) {
@@ -19,6 +21,10 @@ std::vector<Ranked> MapBackend::best(const Scan& scan, const Frame* frames, std:
   for (std::size_t i = 0; i < count; ++i) ranking[i] = {mi[i], i};
   keep_best(ranking, k);
   return ranking;
+}
+
+DeviceBackend& MapBackend::device() {
+  throw DeviceError("device memory needs the back end `cuda` or `auto`");
 }
 
 }  // namespace fsmi::detail

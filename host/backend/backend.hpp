@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "backend/heatmaps/job.hpp"
+#include "backend/device.hpp"
 #include "backend/work.hpp"
 #include "backend/workers.hpp"
 #include "fsmi/planning.hpp"
@@ -58,6 +58,8 @@ class MapBackend {
   virtual void updated(const Box& /*changed*/) noexcept {}
   /// The map is another object of the same size, so an octree's arrays may differ where its voxels do not.
   virtual void replaced() noexcept {}
+  /// Throws DeviceError if it has no GPU.
+  virtual DeviceBackend& device();
   /// As Engine::start_gpu, for Backend::automatic.
   virtual bool start_gpu() { return false; }
   virtual double kernel_seconds() const { return 0; }

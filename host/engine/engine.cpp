@@ -82,6 +82,7 @@ struct Engine::State final : detail::Scorer {
   Heatmap blank_heatmap(const Sensor& sensor, const HeatmapOptions& options) {
     Heatmap result;
     const detail::Scan& scan = lay_out(sensor, options, result);
+    result.values.resize(detail::all_samples(result).size());
     result.options.method = parts_->heatmaps.choose_method(scan, result);
     result.backend = choice_.backend();
     return result;
@@ -90,10 +91,18 @@ struct Engine::State final : detail::Scorer {
                const std::uint8_t* only = nullptr) {
     const CancelScope watching = watch();
     const detail::Scan& scan = lay_out(sensor, options, result);
-    parts_->heatmaps.compute(scan, result, only);
-    const auto scale = float(double(beams_of(sensor)) / double(scan.beams()));
-    if (scale != 1)
-      for (float& value : result.values) value *= scale;
+    parts_->heatmaps.compute(scan, result, scale_for(sensor, scan), only);
+  }
+
+  detail::DeviceBackend& device() override { return parts_->dispatch.backend().device(); }
+  void score_on_device(const Sensor& sensor, const detail::DevicePoses& poses) override {
+    device().score_in_place(scan_of(sensor), poses);
+  }
+  std::shared_ptr<void> heatmap_on_device(const Sensor& sensor, const HeatmapOptions& options,
+                                          Heatmap& layout) override {
+    const CancelScope watching = watch();
+    const detail::Scan& scan = lay_out(sensor, options, layout);
+    return parts_->heatmaps.compute_on_device(scan, layout, scale_for(sensor, scan));
   }
 
   void refresh(Heatmap& stale, const Box& changed) {
@@ -122,6 +131,8 @@ struct Engine::State final : detail::Scorer {
   /// compared. If anything throws, the last map is put back.
   template <class Then>
   void follow(Map next, const std::optional<Box>& changed, const Then& then) {
+    // An equal octree has other arrays, which a GPU would have to be sent.
+    if (changed && changed->empty() && detail::is_same_octree(map_, next)) return then();
     const bool keeps_parts = changed && detail::are_equal(map_.bounds(), next.bounds());
     detail::Weights weights = weights_.laid_over(next);
     const auto swap_maps = [&] {
@@ -156,6 +167,11 @@ struct Engine::State final : detail::Scorer {
   }
 
  private:
+  /// Makes up for the beams that a sample leaves out.
+  float scale_for(const Sensor& sensor, const detail::Scan& used) {
+    return float(double(beams_of(sensor)) / double(used.beams()));
+  }
+
   /// Returns the beams that the heat map has.
   const detail::Scan& lay_out(const Sensor& sensor, const HeatmapOptions& options, Heatmap& result) {
     const detail::Scan& whole = scan_of(sensor);
@@ -267,6 +283,8 @@ void Engine::set_weights(std::vector<float> weights) {
 void Engine::set_region(std::vector<Vector3> corners) {
   state_->weights() = state_->weights().with_region(map(), std::move(corners));
 }
+
+detail::Scorer& detail::scorer_of(Engine& engine) { return engine.scorer(); }
 
 detail::Weights& detail::weights_of(const Engine& engine) { return engine.state_->weights(); }
 

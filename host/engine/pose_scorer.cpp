@@ -15,7 +15,11 @@ std::size_t poses_in_chunk(const Scan& scan) {
 
 const Frame* PoseScorer::frames_of(const Scan& scan, const Pose* poses, std::size_t count) {
   frames_.resize(count);
-  for (std::size_t i = 0; i < count; ++i) frames_[i] = scan.frame(map_, poses[i]);
+  constexpr std::size_t kInTask = 4096;
+  dispatch_.workers().run(divide_up(count, kInTask), [&](std::size_t task, int /*worker*/) {
+    for (std::size_t i = task * kInTask; i < std::min(count, (task + 1) * kInTask); ++i)
+      frames_[i] = scan.frame(map_, poses[i]);
+  });
   return frames_.data();
 }
 

@@ -164,8 +164,10 @@ void run_large_jobs(Subject& subject) {
 std::vector<SelfTest> self_test(const SelfTestOptions& options) {
   using namespace detail;
   std::vector<Subject> subjects = subjects_of(options);
-  std::vector<TestJob> jobs = map_test_jobs(2, kTestResolution);
-  for (TestJob& job : map_test_jobs(3, kTestResolution)) jobs.push_back(std::move(job));
+  std::vector<TestJob> jobs;
+  for (const auto list : {map_test_jobs, planner_test_jobs})
+    for (const int dimensions : {2, 3})
+      for (TestJob& job : list(dimensions, kTestResolution)) jobs.push_back(std::move(job));
   jobs.push_back(batch_test_job(kTestResolution));
   // Kernels have versions for noise that reaches 3, 5, 8, 10 or more cells, and for gains from a series or a
   // table.

@@ -3,10 +3,11 @@
 #include <cmath>
 
 #include "engine/choice/backend_choice.hpp"
-#include "fsmi/engine.hpp"
+#include "fsmi/device.hpp"
 #include "fsmi/runs.hpp"
 #include "map/boxes.hpp"
 #include "model/check.hpp"
+#include "queries/scorer.hpp"
 
 namespace fsmi::detail {
 namespace {
@@ -80,6 +81,78 @@ std::vector<TestJob> map_test_jobs(int dimensions, double resolution) {
           {prefix + "sweep of three states",
            heatmap(Method::sweep, test_map(dimensions, side, resolution, false))},
           {prefix + "cast", heatmap(Method::cast, map)}};
+}
+
+std::vector<TestJob> planner_test_jobs(int dimensions, double resolution) {
+  const Map map = test_map(dimensions, dimensions == 2 ? 40 : 24, resolution);
+  Sensor sensor{4, kPi / 2, 34 * resolution, 2, 1};
+  sensor.mount.x = 1.3 * resolution;
+  const Box window = dimensions == 2 ? Box{4, 3, 12, 5} : Box{6, 5, 6, 3, 1, 2};
+  std::vector<Pose> poses = test_poses(map, 12);
+  std::vector<float> numbers;  // of those, as a GPU has them
+  for (Pose& pose : poses) {
+    for (double* number : dimensions == 2
+                              ? std::vector{&pose.x, &pose.y, &pose.yaw}
+                              : std::vector{&pose.x, &pose.y, &pose.z, &pose.roll, &pose.pitch, &pose.yaw})
+      *number = numbers.emplace_back(float(*number));
+  }
+  const auto weighted = [=](const Options& options) {
+    Engine engine(map, options);
+    std::vector<float> weights(map.bounds().size());
+    for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = float(2 * spread(int(i), 0.618034));
+    engine.set_weights(std::move(weights));
+    return engine;
+  };
+  const auto doubles = [](const std::vector<float>& values) {
+    return std::vector<double>(values.begin(), values.end());
+  };
+  const auto download = [=](Engine& engine, const float* values, std::size_t count) {
+    std::vector<float> copy(count);
+    scorer_of(engine).device().download(copy.data(), values, count * sizeof(float));
+    return doubles(copy);
+  };
+  const auto in_place = [=](Engine& engine, const auto& sensor_or_field) {
+    DeviceBackend& device = scorer_of(engine).device();
+    const std::shared_ptr<void> memory = device.allocate((numbers.size() + poses.size()) * sizeof(float));
+    auto* first = static_cast<float*>(memory.get());
+    device.upload(first, numbers.data(), numbers.size() * sizeof(float));
+    score_on_device(engine, first, poses.size(), sensor_or_field, first + numbers.size());
+    return download(engine, first + numbers.size(), poses.size());
+  };
+  const auto heatmap = [=](Method method) {
+    return [=](const Options& options) {
+      Engine engine = weighted(options);
+      const HeatmapOptions how{method, 0.3, Overlap::sum, window};
+      if (options.backend != Backend::cuda) return doubles(engine.heatmap(sensor, how).values);
+      return download(engine, heatmap_on_device(engine, sensor, how).view.values, window.size());
+    };
+  };
+  const auto scores = [=](const Options& options) {
+    Engine engine = weighted(options);
+    return options.backend == Backend::cuda ? in_place(engine, sensor) : engine.score(poses, sensor).mi;
+  };
+  const auto headings = [=](const Options& options) {
+    return doubles(
+        Engine(map, options)
+            .best_headings({3, kPi / 2, sensor.range, 1}, {Method::sweep, 0.3, Overlap::sum, window})
+            .heatmap.values);
+  };
+  const auto field = [=](const Options& options) {
+    Engine engine(map, options);
+    const CellIndex cell = map.cell_at(*std::find_if(
+        poses.begin(), poses.end(), [&](const Pose& pose) { return map.is_free(map.cell_at(pose)); }));
+    const Box one{cell.x, cell.y, 1, 1};
+    const Sensor on_axis{20, kPi / 2, sensor.range};
+    return options.backend == Backend::cuda ? in_place(engine, field_on_device(engine, on_axis, one))
+                                            : engine.field(on_axis, one)(poses);
+  };
+  const std::string prefix = dimensions == 2 ? "2D " : "3D ";
+  std::vector<TestJob> jobs{{prefix + "weighted poses in device memory", scores},
+                            {prefix + "weighted sweep in device memory", heatmap(Method::sweep)},
+                            {prefix + "weighted cast in device memory", heatmap(Method::cast)},
+                            {prefix + "best headings", headings}};
+  if (dimensions == 2) jobs.push_back({"a field in device memory", field, 1e-3});  // whose sums have 16 bits
+  return jobs;
 }
 
 TestJob batch_test_job(double width) {

@@ -25,6 +25,8 @@ struct TestJob {
 };
 
 std::vector<TestJob> map_test_jobs(int dimensions, double resolution);
+/// Weights, best headings and device memory. Starting a GPU leaves these out, since it has to be quick.
+std::vector<TestJob> planner_test_jobs(int dimensions, double resolution);
 TestJob batch_test_job(double width);
 
 /// The largest error, as a part of the tolerance.

@@ -136,6 +136,15 @@ bool are_comparable(const Map& a, const Map& b) {
   return are_of_one_kind(a, b) && (a.dimensions() == 3 || place(a.grid().info()) == place(b.grid().info()));
 }
 
+bool is_same_octree(const Map& a, const Map& b) {
+  const auto fields = [](const Levels& levels) {
+    const Thresholds thresholds = levels.thresholds.value_or(Thresholds{-1, -1});
+    return std::tuple(levels.free, levels.occupied, levels.unknown, levels.outside, levels.values,
+                      thresholds.low, thresholds.high);
+  };
+  return a.dimensions() == 3 && are_equal(a.bounds(), b.bounds()) && fields(a.levels()) == fields(b.levels());
+}
+
 }  // namespace detail
 
 Box changed_cells(const Map& before, const Map& after) {

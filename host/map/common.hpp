@@ -88,8 +88,9 @@ inline CellIndex cell_of(const Vector3& place) {
 
 /// A world position in a grid's own frame, in cells.
 inline Vector3 in_cells(const GridInfo& info, double x, double y) {
-  const double c = std::cos(info.origin.yaw);
-  const double s = std::sin(info.origin.yaw);
+  const bool is_turned = info.origin.yaw != 0;
+  const double c = is_turned ? std::cos(info.origin.yaw) : 1;
+  const double s = is_turned ? std::sin(info.origin.yaw) : 0;
   x -= info.origin.x;
   y -= info.origin.y;
   return {within_reach((c * x + s * y) / info.resolution), within_reach((c * y - s * x) / info.resolution),

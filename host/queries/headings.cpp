@@ -121,13 +121,19 @@ class HeadingSearch {
   }
 
   void compute(const Tile& tile) {
+    constexpr std::size_t kMostTerms = 1 << 20;
+    const bool may_be_on_gpu = lattice_.taps.size() * lattice_.headings <= kMostTerms;
     const Box box = in_planes(tile.samples);
     const std::size_t plane_stride =
         box.size() | 16;  // not a large power of two, which would thrash the cache
     float* planes = engine_.memory<PlaneMemory>().reserve(plane_stride * lattice_.planes());
+    HeadingChoice choice = may_be_on_gpu ? choice_for(tile, box) : HeadingChoice();
     engine_.heatmap_planes({lattice_.beams, lattice_.uses, lattice_.planes(), height_, options_,
                             grown(tile.cells, {margin_, margin_, 0}), wanted_in(box, tile), planes,
-                            plane_stride});
+                            plane_stride, may_be_on_gpu ? &choice : nullptr});
+    if (!choice.best.empty())
+      return write_out(tile, {0, 0, tile.samples.width, tile.samples.height, 0, tile.samples.depth},
+                       choice.best, choice.best_at, tile.samples.width, 1);
     const int rows = std::max(divide_up(kCellsInBand, box.width * step_), 6 * margin_ / step_);
     const int bands = divide_up(tile.samples.height, rows);
     engine_.workers().run(std::size_t(bands) * tile.samples.depth, [&](std::size_t task, int /*worker*/) {
@@ -145,6 +151,17 @@ class HeadingSearch {
     const auto size = [&](int count) { return (count - 1) * step_ + 1; };
     return {
         0, 0, size(samples.width) + 2 * margin_, size(samples.height) + 2 * margin_, 0, size(samples.depth)};
+  }
+
+  HeadingChoice choice_for(const Tile& tile, const Box& planes) const {
+    HeadingChoice choice{{}, lattice_.headings, lattice_.slides && margin_ == 0, tile.samples, step_, {}, {}};
+    for (int heading = 0; heading < lattice_.headings; ++heading)
+      for (const HeadingLattice::Tap& tap : lattice_.taps)
+        choice.terms.push_back(
+            {lattice_.plane_of(tap, heading),
+             int(offset_in(planes, margin_ + shifts_[heading].x, margin_ + shifts_[heading].y, 0)),
+             tap.weight});
+    return choice;
   }
 
   const std::uint8_t* wanted_in(const Box& planes, const Tile& tile) {
@@ -183,15 +200,24 @@ class HeadingSearch {
       }
       keep_largest(values, group, count, best.data(), best_at.data());
     }
+    write_out(tile, band, best, best_at, width, step_);
+  }
+
+  /// The band's samples are `step` apart, in rows of `width`.
+  void write_out(const Tile& tile, const Box& band, const std::vector<float>& best,
+                 const std::vector<std::int32_t>& best_at, int width, int step) {
     Heatmap& heatmap = result_.heatmap;
-    for (int y = 0; y < band.height; ++y) {
-      const std::size_t out = offset_in(all_samples(heatmap), tile.samples.x, tile.samples.y + band.y + y,
-                                        tile.samples.z + band.z);
+    const std::size_t first = (std::size_t(band.z) * tile.samples.height + band.y) * band.width;
+    for (int row = 0; row < band.height * band.depth; ++row) {
+      const std::size_t out =
+          offset_in(all_samples(heatmap), tile.samples.x, tile.samples.y + band.y + row % band.height,
+                    tile.samples.z + band.z + row / band.height);
       for (int x = 0; x < band.width; ++x) {
-        if (!tile.wants(first + std::size_t(y) * band.width + x)) continue;
-        const std::size_t i = (std::size_t(y) * width + x) * step_;
+        if (!tile.wants(first + std::size_t(row) * band.width + x)) continue;
+        const std::size_t i = (std::size_t(row) * width + x) * step;
         heatmap.values[out + x] = std::max(best[i], 0.0F);
-        result_.yaw[out + x] = yaws_[best_at[i]];
+        // A faulty GPU may give any number.
+        result_.yaw[out + x] = yaws_[std::min(std::size_t(best_at[i]), yaws_.size() - 1)];
       }
     }
   }

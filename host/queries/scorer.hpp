@@ -7,6 +7,7 @@
 #include <typeindex>
 #include <unordered_map>
 
+#include "backend/device.hpp"
 #include "backend/workers.hpp"
 #include "fsmi/engine.hpp"
 #include "raycast/beams.hpp"
@@ -25,6 +26,8 @@ struct PlaneJob {
   const std::uint8_t* wanted;        ///< a byte for each sample, or null for all
   float* out;
   std::size_t plane_stride;
+  HeadingChoice* headings = nullptr;  ///< as in HeatmapJob
+  bool is_on_device = false;          ///< `out`, which is then 0 at first
 };
 
 /// Every call checks its sensor. Poses must be finite.
@@ -55,6 +58,13 @@ class Scorer {
                             double* mi) = 0;
   /// Appends every beam's share of every cell.
   virtual void shares(const Sensor& sensor, const Pose& pose, std::vector<CellShare>& shares) = 0;
+
+  /// Throws DeviceError if the engine has no GPU.
+  virtual DeviceBackend& device() = 0;
+  virtual void score_on_device(const Sensor& sensor, const DevicePoses& poses) = 0;
+  /// Sets all of `layout` but its values, and returns those.
+  virtual std::shared_ptr<void> heatmap_on_device(const Sensor& sensor, const HeatmapOptions& options,
+                                                  Heatmap& layout) = 0;
 
   virtual void heatmap_planes(const PlaneJob& job) = 0;
   /// A part of `window` outside which a sensor in any cell scores the same.

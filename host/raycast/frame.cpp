@@ -10,12 +10,12 @@ std::int64_t to_q62(double value) { return std::int64_t(value * 0x1p62); }
 }  // namespace
 
 Rotation Rotation::of(const Pose& pose) {
-  const double cr = std::cos(pose.roll);
-  const double sr = std::sin(pose.roll);
-  const double cp = std::cos(pose.pitch);
-  const double sp = std::sin(pose.pitch);
-  const double cy = std::cos(pose.yaw);
-  const double sy = std::sin(pose.yaw);
+  const auto turn = [](double angle) {
+    return angle == 0 ? std::pair(1.0, angle) : std::pair(std::cos(angle), std::sin(angle));
+  };
+  const auto [cr, sr] = turn(pose.roll);
+  const auto [cp, sp] = turn(pose.pitch);
+  const auto [cy, sy] = turn(pose.yaw);
   return {{{cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr},
            {sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr},
            {-sp, cp * sr, cp * cr}}};
@@ -24,10 +24,16 @@ Rotation Rotation::of(const Pose& pose) {
 Frame to_frame(const Map& map, const Pose& pose, const Vector3& offset) {
   if (map.dimensions() == 2) {
     const GridInfo& info = map.grid().info();
-    const Vector3 shift = Rotation::of(planar_pose(0, 0, pose.yaw))(offset);
     // Reduced one by one, so that no finite pair of angles overflows.
-    const double yaw = std::remainder(pose.yaw, 2 * kPi) - std::remainder(info.origin.yaw, 2 * kPi);
-    return {in_cells(info, pose.x + shift.x, pose.y + shift.y), Rotation::of(planar_pose(0, 0, yaw))};
+    const auto reduced = [](double angle) {
+      return std::abs(angle) <= kPi ? angle : std::remainder(angle, 2 * kPi);
+    };
+    const Rotation rotation = Rotation::of(planar_pose(0, 0, reduced(pose.yaw) - reduced(info.origin.yaw)));
+    const bool is_on_axis = offset.x == 0 && offset.y == 0;
+    const Vector3 shift = is_on_axis             ? Vector3()
+                          : info.origin.yaw == 0 ? rotation(offset)
+                                                 : Rotation::of(planar_pose(0, 0, pose.yaw))(offset);
+    return {in_cells(info, pose.x + shift.x, pose.y + shift.y), rotation};
   }
   const Rotation rotation = Rotation::of(pose);
   const Vector3 shift = rotation(offset);

@@ -18,6 +18,7 @@ namespace detail {
 class Scorer;
 class Weights;
 Weights& weights_of(const Engine& engine);
+Scorer& scorer_of(Engine& engine);
 }  // namespace detail
 
 struct Scores {
@@ -121,6 +122,7 @@ class Engine {
 
  private:
   struct State;
+  friend detail::Scorer& detail::scorer_of(Engine& engine);
   friend detail::Weights& detail::weights_of(const Engine& engine);
   detail::Scorer& scorer();
 

@@ -1,4 +1,4 @@
-// The whole API, apart from the opt-in adapters <fsmi/octomap.hpp> and <fsmi/ros.hpp>.
+// The whole API, apart from the opt-in headers <fsmi/device.hpp>, <fsmi/octomap.hpp> and <fsmi/ros.hpp>.
 #pragma once
 
 #include "fsmi/baselines.hpp"

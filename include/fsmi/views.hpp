@@ -13,6 +13,46 @@
 
 namespace fsmi {
 
+/// Where an array's first cell is in the world, and how large its cells are. Its members are not for use.
+struct ViewFrame {
+  /// In cells and radians.
+  struct Place {
+    float column, row, slice, turn;
+  };
+
+  FSMI_HOST_DEVICE Place place_of(double x, double y, double z, double yaw) const {
+    return turned(float(x - origin[0]), float(y - origin[1]), float(z - origin[2]), float(yaw - origin[3]));
+  }
+  FSMI_HOST_DEVICE Place place_of(float x, float y, float z, float yaw) const {
+    return turned(x - rounded[0], y - rounded[1], z - rounded[2], yaw - rounded[3]);
+  }
+  FSMI_HOST_DEVICE Place turned(float x, float y, float z, float turn) const {
+    return {x * axis[0] + y * axis[1], y * axis[0] - x * axis[1], z * axis[2], turn};
+  }
+
+  double origin[4];  ///< x, y, z and yaw
+  float rounded[4];  ///< the same, since most GPUs are slow in doubles
+  float
+      axis[3];  ///< the cosine and sine of that yaw, and 1, each over a cell's side; the last is 0 in a slice
+};
+
+/// A heat map's values, laid out as in Heatmap.
+struct HeatmapView {
+  /// That of the nearest sample to a position in the world, and 0 beyond them. `Real` is float or double.
+  template <class Real>
+  FSMI_HOST_DEVICE float operator()(Real x, Real y, Real z = 0) const {
+    const ViewFrame::Place at = frame.place_of(x, y, z, Real(0));
+    return at.column >= 0 && at.row >= 0 && at.slice >= 0 && at.column < float(width) &&
+                   at.row < float(height) && at.slice < float(depth)
+               ? values[(int(at.slice) * height + int(at.row)) * width + int(at.column)]
+               : 0;
+  }
+
+  const float* values = nullptr;
+  int width = 0, height = 0, depth = 0;
+  ViewFrame frame = {};
+};
+
 /// The `sum` score of one sensor at any pose in a grid's free space, and 0 elsewhere. Its members are not for
 /// use.
 struct FieldView {
@@ -40,24 +80,33 @@ struct FieldView {
 
   template <class Real>
   FSMI_HOST_DEVICE Place place_of(Real x, Real y, Real yaw) const {
-    const auto east = float(x - Real(origin[0]));
-    const auto north = float(y - Real(origin[1]));
-    const float column = east * axis[0] + north * axis[1];
-    const float row = north * axis[0] - east * axis[1];
-    const auto turn = float(yaw - Real(origin[2]));
+    const ViewFrame::Place at = frame.place_of(x, y, Real(0), yaw);
+    const float column = at.column;
+    const float row = at.row;
+    const float turn = at.turn;
     if (!(fabsf(turn) < 1e6F)) return {sums, 0};
     const std::uint32_t own = entry_at(column, row);
-    const std::uint32_t entry = mount[0] == 0 && mount[1] == 0
-                                    ? own
-                                    : entry_at(column + mount[0] * cosf(turn) - mount[1] * sinf(turn),
-                                               row + mount[0] * sinf(turn) + mount[1] * cosf(turn));
+    std::uint32_t entry = own;
+    if (mount[0] != 0 || mount[1] != 0) {
+#ifdef __CUDA_ARCH__  // whose exact functions need local memory
+      const float c = cospif(turn * 0.318309886F);
+      const float s = sinpif(turn * 0.318309886F);
+#else
+      const float c = cosf(turn);
+      const float s = sinf(turn);
+#endif
+      entry = entry_at(column + mount[0] * c - mount[1] * s, row + mount[0] * s + mount[1] * c);
+    }
     const float circles = turn * 0.159154943F;
     return {sums + std::uint32_t{entry / 2 * (own % 2)}, (circles - float(int(circles)) + 1) * kBins};
   }
 
   FSMI_HOST_DEVICE float value_at(const Place& place) const {
     float total = 0;
-    for (int i = 0; i < edge_count; ++i) {
+#ifdef __CUDA_ARCH__  // or a kernel copies its view to local memory
+#pragma unroll
+#endif
+    for (int i = 0; i < kMostEdges && i < edge_count; ++i) {
       const float edge = place.heading + edges[i];
       const auto whole = unsigned(int(edge));
       const std::uint16_t* bin = place.sums->before + whole % kBins;
@@ -77,8 +126,7 @@ struct FieldView {
       nullptr;                 ///< for each cell: twice the number of its sums, and 1 more if it is free
   const Sums* sums = nullptr;  ///< the first are all 0
   int width = 0, height = 0;
-  double origin[3] = {};           ///< x, y and yaw of the first cell's corner
-  float axis[2] = {};              ///< the cosine and sine of that yaw, over the resolution
+  ViewFrame frame = {};
   float mount[2] = {};             ///< in cells
   int edge_count = 0;              ///< of the sectors in which the sensor's beams are evenly spread
   float edges[kMostEdges] = {};    ///< in bins, from 0 up

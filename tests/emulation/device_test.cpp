@@ -199,7 +199,7 @@ TEST_F(Device, TheSelfTestRunsEveryKernelAndFindsAFaultyDevice) {
   const SelfTest sound = self_test(options).at(0);
   EXPECT_TRUE(sound.passed) << sound.worst_job << ": " << sound.worst_error << sound.failure;
   EXPECT_EQ(sound.device, "Emulated GPU, sm_62");
-  EXPECT_EQ(counters.kernels.size(), 45U);  // as many as `./run test kernels` lists
+  EXPECT_EQ(counters.kernels.size(), 58U);  // as many as `./run test kernels` lists
 
   machine.skips_kernels = true;
   const SelfTest faulty = self_test(options).at(0);

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdlib>
+#include <deque>
 #include <map>
 #include <set>
 #include <string>
@@ -19,13 +20,16 @@
 #include "emulation/emulator.hpp"
 
 struct EmulatedStream {
-  std::vector<std::function<void()>> pending;
+  std::deque<std::function<void()>> pending;
   int device = 0;
+  std::size_t begun = 0;  ///< steps so far
 };
 
 struct EmulatedEvent {
   bool reached = false;
   std::chrono::steady_clock::time_point time;
+  cudaStream_t stream = nullptr;  ///< that it was last recorded on
+  std::size_t steps = 0;          ///< of that, up to the record
 };
 
 namespace emulation {
@@ -88,17 +92,32 @@ void set_access(bool running) {
   }
 }
 
+/// Null is the default stream.
+cudaStream_t named(cudaStream_t stream) {
+  static EmulatedStream default_stream;
+  if (stream != nullptr) return stream;
+  streams.insert(&default_stream);
+  return &default_stream;
+}
+
+void run_steps(cudaStream_t stream, std::size_t end) {
+  for (; stream->begun < end && !stream->pending.empty();) {
+    const std::function<void()> work = std::move(stream->pending.front());
+    stream->pending.pop_front();
+    ++stream->begun;
+    if (machine.permanent_error == cudaSuccess) work();
+  }
+}
+
 void drain(cudaStream_t stream) {
   if (stream->pending.empty()) return;
   ++counters.waits;
-  run_without_nvcc([&] {
-    for (const auto& work : std::exchange(stream->pending, {}))
-      if (machine.permanent_error == cudaSuccess) work();
-  });
+  run_without_nvcc([&] { run_steps(stream, SIZE_MAX); });
 }
 
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work) {
   if (const cudaError_t status = status_of_call(cudaErrorLaunchFailure)) return status;
+  stream = named(stream);
   if (stream->device != current_device) return fail(cudaErrorInvalidValue);
   stream->pending.push_back(std::move(work));
   if (machine.integrated && stream->pending.size() == 1) set_access(false);
@@ -267,7 +286,7 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  drain(stream);
+  drain(named(stream));
   return status_of_call(cudaErrorLaunchFailure);
 }
 
@@ -314,8 +333,22 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
-  event->reached = false;
-  return enqueue(stream, [=] { *event = {true, std::chrono::steady_clock::now()}; });
+  *event = {false, {}, named(stream), named(stream)->begun + named(stream)->pending.size() + 1};
+  return enqueue(stream, [=] {
+    event->reached = true;
+    event->time = std::chrono::steady_clock::now();
+  });
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
+  return cudaEventCreate(event);
+}
+
+// The other stream does no more than it has to.
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
+  return enqueue(stream, [other = event->stream, steps = event->steps] {
+    if (streams.count(other) != 0) run_steps(other, steps);
+  });
 }
 
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {

@@ -70,7 +70,7 @@ def test_cuda_10_compiles_every_kernel():
         assert "release 10.2" in ptx
         Path("kernels.ptx").write_text(ptx)
         kernels += run(TOOLS / "ptxas", "-v", "-arch=sm_62", "kernels.ptx").stderr.count("Compiling entry function")
-    assert kernels == 45  # as many as the self-test runs
+    assert kernels == 58  # as many as the self-test runs
 
 
 @pytest.mark.parametrize("line", ["*x = __reduce_add_sync(~0U, *x);", "auto [a] = One{*x};"])

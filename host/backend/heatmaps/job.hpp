@@ -16,6 +16,26 @@ enum class States { three, few_graded, graded };
 constexpr int kWidestThreeStateNoise = 8;  ///< the reach, in cells
 constexpr int kLongestThreeStateBeam = 0xFFFF;
 
+/// What best headings want of a job's planes: at each sample, the largest of some weighted sums of them.
+struct HeadingChoice {
+  struct Term {
+    int plane;
+    int offset;  ///< from the sample's first cell in the planes
+    float weight;
+  };
+
+  std::vector<Term> terms;  ///< equally many for each heading
+  int headings = 0;
+  bool slides =
+      false;     ///< each heading's terms are those before, less the first and with one more at the end
+  Box samples;   ///< only its size matters
+  int step = 1;  ///< from sample to sample in the planes
+
+  /// A back end that would have to download the planes may fill these in, in place of the job's `out`.
+  std::vector<float> best;
+  std::vector<std::int32_t> best_at;
+};
+
 /// Scans from a lattice of cells, the samples, all from the same place in their cell.
 struct HeatmapJob {
   const Scan& scan;
@@ -35,6 +55,7 @@ struct HeatmapJob {
   int planes = 1;
   std::size_t plane_stride = 0;
   States states = States::graded;
+  HeadingChoice* headings = nullptr;
 
   Box samples() const { return samples_of(window, stride); }
   CellIndex cell(const CellIndex& sample) const {

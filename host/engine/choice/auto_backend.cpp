@@ -57,6 +57,10 @@ class AutoBackend final : public MapBackend {
   void replaced() noexcept override {
     if (gpu_.side) gpu_.side->replaced();
   }
+  DeviceBackend& device() override {
+    if (!start_gpu()) throw DeviceError(choice_.fallback_reason());
+    return gpu_.side->device();
+  }
   bool start_gpu() override { return choice_.start_now(gpu_); }
   double kernel_seconds() const override { return kernel_seconds_; }
 

@@ -44,7 +44,6 @@ void lay_out(const Map& map, const Sensor& sensor, const HeatmapOptions& options
   require(double(samples.width) * samples.height * samples.depth <= double(kMaxGridCells), "a heat map of ",
           samples.width, " x ", samples.height, " x ", samples.depth, " cells is over the limit of ",
           kMaxGridCells, "; use a larger stride or a window");
-  result.values.resize(samples.size());
   result.width = samples.width;
   result.height = samples.height;
   result.depth = samples.depth;

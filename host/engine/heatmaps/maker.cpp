@@ -105,9 +105,9 @@ Method HeatmapMaker::faster_method(const Scan& scan, const Placement& placement,
              : Method::cast;
 }
 
-void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, const std::uint8_t* only) {
+HeatmapMaker::Plan HeatmapMaker::plan(const Scan& scan, const Placement& placement, Heatmap& heatmap,
+                                      const std::uint8_t* only) {
   HeatmapOptions& options = heatmap.options;
-  const Placement placement(map_, scan, options);
   // Finding the free cells and the map's states is dear, so the choice of method shares these tiles.
   options.method = forced_method(options, placement);
   const std::vector<Tile>* tiles = nullptr;
@@ -124,30 +124,64 @@ void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, const std::uint8_
   double scans = 1;
   for (const Tile& tile : *tiles) scans += double(tile.count);
   dispatch_.begin(scans * double(scan.beams()));
-  if (options.free_only || varying.size() < all.size())
-    std::fill(heatmap.values.begin(), heatmap.values.end(),
-              options.free_only ? 0 : float(score_of_padding(scan, placement)));
+  if (options.free_only) return {*tiles, only_poses, 0};
+  return {
+      *tiles, only_poses,
+      varying.size() < all.size() ? std::optional(float(score_of_padding(scan, placement))) : std::nullopt};
+}
 
+void HeatmapMaker::compute(const Scan& scan, Heatmap& heatmap, float scale, const std::uint8_t* only) {
+  const Placement placement(map_, scan, heatmap.options);
+  heatmap.values.resize(all_samples(heatmap).size());
+  const Plan work = plan(scan, placement, heatmap, only);
+  if (work.padding) std::fill(heatmap.values.begin(), heatmap.values.end(), *work.padding);
   CostModel model(dispatch_.map());
   queue_.clear();
   queued_poses_.clear();
-  for (const Tile& tile : *tiles)
-    if (only_poses || !compute_by_kernel(scan, placement, tile, model, heatmap))
+  for (const Tile& tile : work.tiles)
+    if (work.only_poses || !compute_by_kernel(scan, placement, tile, model, heatmap))
       queue_poses(scan, tile, heatmap);
   score_queue(scan, heatmap);
+  if (scale != 1)
+    for (float& value : heatmap.values) value *= scale;
   heatmap.backend = dispatch_.finish();
 }
 
-bool HeatmapMaker::compute_by_kernel(const Scan& scan, const Placement& placement, const Tile& tile,
-                                     CostModel& model, Heatmap& heatmap) {
+std::shared_ptr<void> HeatmapMaker::compute_on_device(const Scan& scan, Heatmap& heatmap, float scale) {
+  DeviceBackend& device = dispatch_.backend().device();
+  const Placement placement(map_, scan, heatmap.options);
+  const Plan work = plan(scan, placement, heatmap, nullptr);
+  const std::size_t size = all_samples(heatmap).size();
+  std::shared_ptr<void> memory = device.allocate((size + DeviceBackend::kSpareFloats) * sizeof(float));
+  auto* values = static_cast<float*>(memory.get());
+  if (work.padding) device.fill(values, size, *work.padding * scale);
+  if (!work.only_poses && std::all_of(work.tiles.begin(), work.tiles.end(), [&](const Tile& tile) {
+        return device.heatmap_in_place(job_for(scan, placement, tile, heatmap, values), scale);
+      })) {
+    dispatch_.finish();
+    return memory;
+  }
+  compute(scan, heatmap, scale, nullptr);
+  device.upload(values, heatmap.values.data(), size * sizeof(float));
+  return memory;
+}
+
+HeatmapJob HeatmapMaker::job_for(const Scan& scan, const Placement& placement, const Tile& tile,
+                                 const Heatmap& heatmap, float* values) {
   const Box all = all_samples(heatmap);
   HeatmapJob job = placement.job(scan, heatmap.options, tile.cells);
   job.states = listed_states(scan, placement, heatmap.options);
   job.wanted = tile.wanted;
   job.wanted_count = tile.count;
-  job.out = &heatmap.values[offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z)];
+  job.out = values + offset_in(all, tile.samples.x, tile.samples.y, tile.samples.z);
   job.row_stride = all.width;
   job.slice_stride = job.row_stride * all.height;
+  return job;
+}
+
+bool HeatmapMaker::compute_by_kernel(const Scan& scan, const Placement& placement, const Tile& tile,
+                                     CostModel& model, Heatmap& heatmap) {
+  const HeatmapJob job = job_for(scan, placement, tile, heatmap, heatmap.values.data());
   if (job.method == Method::cast && model.of(job, tile).prefers_poses()) return false;
   dispatch_.backend().heatmap(job);
   if (tile.wanted != nullptr)
@@ -171,7 +205,14 @@ void HeatmapMaker::compute_planes(const PlaneJob& planes) {
   job.uses = planes.uses.data();
   job.planes = planes.count;
   job.plane_stride = planes.plane_stride;
+  job.headings = planes.headings;
+  if (!planes.is_on_device) return dispatch_.backend().heatmap(job);
+  DeviceBackend& device = dispatch_.backend().device();
+  if (device.heatmap_in_place(job, 1)) return;
+  std::vector<float> on_host(job.planes * job.plane_stride);
+  job.out = on_host.data();
   dispatch_.backend().heatmap(job);
+  device.upload(planes.out, on_host.data(), on_host.size() * sizeof(float));
 }
 
 Box HeatmapMaker::varying_part(const Scan& scan, const Box& window) {

@@ -17,8 +17,11 @@ class HeatmapMaker {
 
   /// The method that the options ask for, or else the faster. Throws if that one cannot do the job.
   Method choose_method(const Scan& scan, const Heatmap& heatmap);
-  /// Fills in that method too. Unless `only` is null, samples whose bytes there are 0 may get any value.
-  void compute(const Scan& scan, Heatmap& heatmap, const std::uint8_t* only);
+  /// Fills in that method too, and multiplies the values by `scale`. Unless `only` is null, samples whose
+  /// bytes there are 0 may get any value.
+  void compute(const Scan& scan, Heatmap& heatmap, float scale, const std::uint8_t* only);
+  /// The same, but returns the values in device memory.
+  std::shared_ptr<void> compute_on_device(const Scan& scan, Heatmap& heatmap, float scale);
   /// These two do what the calls of Scorer with like names do.
   void compute_planes(const PlaneJob& job);
   Box varying_part(const Scan& scan, const Box& window);
@@ -26,6 +29,16 @@ class HeatmapMaker {
   void updated(const Box& changed) { padding_.updated(changed); }
 
  private:
+  struct Plan {
+    const std::vector<Tile>& tiles;
+    bool only_poses;
+    std::optional<float> padding;  ///< the value of the samples in no tile, if there may be any
+  };
+
+  /// It chooses the method, and begins the call.
+  Plan plan(const Scan& scan, const Placement& placement, Heatmap& heatmap, const std::uint8_t* only);
+  HeatmapJob job_for(const Scan& scan, const Placement& placement, const Tile& tile, const Heatmap& heatmap,
+                     float* values);
   States states_for(const HeatmapJob& job) const;
   const std::vector<Tile>& list_tiles(const Scan& scan, const Placement& placement,
                                       const HeatmapOptions& options, const Box& samples,
