@@ -72,6 +72,18 @@ Options to_options(nb::handle options) {
           options.attr("progress").is_none() ? ProgressCallback() : progress};
 }
 
+HeatmapOptions to_heatmap_options(nb::handle options) {
+  const auto window = field<std::optional<std::vector<int>>>(options, "window");
+  return {to_enum<Method>(field<std::string>(options, "method"), "method", kMethods),
+          field<double>(options, "yaw"),
+          to_overlap(field<std::string>(options, "overlap")),
+          window ? std::optional(to_box(*window)) : std::nullopt,
+          field<int>(options, "stride"),
+          field<std::optional<double>>(options, "z"),
+          field<bool>(options, "free_only"),
+          field<int>(options, "max_beams")};
+}
+
 Box to_box(const std::vector<int>& numbers) {
   if (numbers.size() == 4) return {numbers[0], numbers[1], numbers[2], numbers[3]};
   if (numbers.size() != 6)

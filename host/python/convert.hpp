@@ -88,6 +88,7 @@ Model to_model(nb::handle model);
 Sensor to_sensor(nb::handle sensor);
 Levels to_levels(nb::handle levels);
 Options to_options(nb::handle options);
+HeatmapOptions to_heatmap_options(nb::handle options);
 GoalOptions to_goal_options(nb::handle options);
 Box to_box(const std::vector<int>& numbers);
 std::vector<Pose> to_poses(const PoseArray& poses);
@@ -103,6 +104,7 @@ nb::object defaults();
 void bind_maps(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_field(nb::module_& module);
+void bind_device(nb::module_& module);
 void bind_goals(nb::module_& module);
 void bind_executive(nb::module_& module);
 

@@ -3,18 +3,6 @@
 namespace fsmi::python {
 namespace {
 
-HeatmapOptions to_heatmap_options(nb::handle options) {
-  const auto window = field<std::optional<std::vector<int>>>(options, "window");
-  return {to_enum<Method>(field<std::string>(options, "method"), "method", kMethods),
-          field<double>(options, "yaw"),
-          to_overlap(field<std::string>(options, "overlap")),
-          window ? std::optional(to_box(*window)) : std::nullopt,
-          field<int>(options, "stride"),
-          field<std::optional<double>>(options, "z"),
-          field<bool>(options, "free_only"),
-          field<int>(options, "max_beams")};
-}
-
 nb::tuple from_scored(const std::vector<ScoredPose>& scored) {
   std::vector<std::int64_t> indices;
   std::vector<Pose> poses;

@@ -162,6 +162,7 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   bind_beams(module);
   bind_engine(module);
   bind_field(module);
+  bind_device(module);
   bind_goals(module);
   bind_executive(module);
 }

@@ -20,6 +20,7 @@ from ._beams import (
     score_beams,
 )
 from ._core import Cancelled, DeviceError, Error, InvalidInput
+from ._device import DeviceField, DeviceHeatmap
 from ._engine import Engine, goals, heatmap, sample_path, score
 from ._explorer import Explorer
 from ._field import Field
@@ -38,11 +39,11 @@ FREE_BELOW: float = _core.free_below
 """A known cell is free if its occupancy is below this, or at the map's free level."""
 
 __all__ = [
-    "FREE_BELOW", "BeamBatch", "Box", "Cancelled", "CellCounts", "Device", "DeviceError", "Engine", "Error",
-    "Explanation", "Explorer", "Field", "Goal", "GoalOptions", "Goals", "Grid", "Headings", "Heatmap",
-    "HeatmapOptions", "InvalidInput", "Levels", "Map", "MapWarning", "Model", "Octree", "Options", "PathScores",
-    "PoseWarning", "Reachable", "ScoredPoses", "Sensor", "SystemInfo", "baseline_information", "baseline_score",
-    "beam_information", "blocked_at", "cast_beams", "cell_information", "changed_cells", "from_optical",
-    "from_quaternion", "goals", "heatmap", "load_map", "load_paths", "load_poses", "look_at", "run_information",
-    "sample_path", "score", "score_beams", "system_info",
+    "FREE_BELOW", "BeamBatch", "Box", "Cancelled", "CellCounts", "Device", "DeviceError", "DeviceField",
+    "DeviceHeatmap", "Engine", "Error", "Explanation", "Explorer", "Field", "Goal", "GoalOptions", "Goals", "Grid",
+    "Headings", "Heatmap", "HeatmapOptions", "InvalidInput", "Levels", "Map", "MapWarning", "Model", "Octree",
+    "Options", "PathScores", "PoseWarning", "Reachable", "ScoredPoses", "Sensor", "SystemInfo",
+    "baseline_information", "baseline_score", "beam_information", "blocked_at", "cast_beams", "cell_information",
+    "changed_cells", "from_optical", "from_quaternion", "goals", "heatmap", "load_map", "load_paths", "load_poses",
+    "look_at", "run_information", "sample_path", "score", "score_beams", "system_info",
 ]  # fmt: skip

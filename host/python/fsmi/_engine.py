@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core
 from ._arrays import Doubles, Floats
+from ._device import DeviceField, DeviceHeatmap, capsule
 from ._field import Field
 from ._files import PoseWarning
 from ._goal_settings import check_mask, take_goal_settings
@@ -123,6 +124,33 @@ class Engine:
         options = take(HeatmapOptions, None, settings)
         mi, yaw = self._engine.best_headings(take_all(Sensor, sensor, settings), options)
         return Headings(mi[0], yaw[0]) if self._dimensions == 2 or options.z is not None else Headings(mi, yaw)
+
+    def heatmap_on_device(self, sensor: Sensor | None = None, **settings: Any) -> DeviceHeatmap:
+        """As `heatmap`, but the values stay on the GPU. Ask again when the map has changed."""
+        options = take(HeatmapOptions, None, settings)
+        core = _core.DeviceHeatmap(self._engine, take_all(Sensor, sensor, settings), options)
+        return DeviceHeatmap(core, flat=self._dimensions == 2 or options.z is not None)
+
+    def field_on_device(
+        self, sensor: Sensor | None = None, window: Sequence[int] | None = None, **beams: Any
+    ) -> DeviceField:
+        """As `field`, but it stays on the GPU. Ask again when the map has changed."""
+        return DeviceField(_core.DeviceField(self._engine, take_all(Sensor, sensor, beams), window))
+
+    def score_on_device(
+        self, poses: Any, out: Any, sensor: Sensor | DeviceField | None = None, stream: int = 0, **beams: Any
+    ) -> None:
+        """As `score`, or by looking them up in a field, from one contiguous float32 tensor on the GPU into another.
+
+        A pose has 3 numbers on a grid, and 6 in an octree. The work is put on the CUDA stream with this address.
+        """
+        tensors = capsule(poses, "poses", stream), capsule(out, "out", stream)
+        if not isinstance(sensor, DeviceField):
+            _core.score_on_device(self._engine, *tensors, take_all(Sensor, sensor, beams), stream)
+        elif beams:
+            raise TypeError(f"a field has its sensor already, so it takes no {', '.join(beams)}")
+        else:
+            _core.look_up_on_device(self._engine, *tensors, sensor._field, stream)
 
     def score_paths(
         self,
