@@ -77,17 +77,33 @@ foreach(program fsmi_cli fsmi_ros1_node)
   endif()
 endforeach()
 
-# The real kernels and pipeline on an emulated GPU, which leans on AddressSanitizer. Only this program has it.
-if(FSMI_SANITIZE MATCHES address)
+# The real kernels and pipeline on an emulated GPU. Only these targets have it.
+file(GLOB_RECURSE gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
+list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
+set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-xc++")
+# Thrust binds references to null as tags.
+set_property(SOURCE ../cuda/algorithms.cu APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=null)
+function(fsmi_emulate_gpu target)
   find_path(FSMI_THRUST_HEADERS thrust/scan.h REQUIRED)
-  file(GLOB_RECURSE gpu_sources CONFIGURE_DEPENDS ../cuda/*.cpp ../cuda/*.cu emulation/runtime.cpp emulation/threads.cpp)
-  list(FILTER gpu_sources EXCLUDE REGEX "absent.cpp$")
-  set_source_files_properties(${gpu_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "-O1;-xc++")
-  # Thrust binds references to null as tags.
-  set_property(SOURCE ../cuda/algorithms.cu APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=null)
-  fsmi_test(emulated_gpu ${gpu_sources} emulation/emulated_variants.cpp emulation/device_test.cpp emulation/auto_test.cpp
-            LINK agreement_suite fsmi_kernels fsmi_core ${FSMI_CORE_LIBRARIES})
-  target_include_directories(emulated_gpu_test BEFORE PRIVATE emulation)
-  target_include_directories(emulated_gpu_test SYSTEM PRIVATE ${FSMI_THRUST_HEADERS})
-  target_compile_definitions(emulated_gpu_test PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+  target_sources(${target} PRIVATE ${gpu_sources})
+  target_include_directories(${target} BEFORE PRIVATE emulation .)
+  target_include_directories(${target} SYSTEM PRIVATE ${FSMI_THRUST_HEADERS})
+  target_compile_definitions(${target} PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+endfunction()
+
+if(FSMI_SANITIZE MATCHES address)  # which the emulator's alarms lean on
+  fsmi_test(emulated_gpu emulation/emulated_variants.cpp emulation/device_test.cpp emulation/on_device_test.cpp
+            emulation/auto_test.cpp LINK agreement_suite fsmi_kernels fsmi_core ${FSMI_CORE_LIBRARIES})
+  fsmi_emulate_gpu(emulated_gpu_test)
+endif()
+
+# Python's module again, for the tests of DLPack.
+find_path(FSMI_THRUST_HEADERS thrust/scan.h)
+if(TARGET _core AND FSMI_THRUST_HEADERS AND NOT BUILD_SHARED_LIBS)
+  add_library(emulated_core MODULE EXCLUDE_FROM_ALL $<TARGET_OBJECTS:_core>)
+  fsmi_internal_target(emulated_core)
+  fsmi_emulate_gpu(emulated_core)
+  target_compile_options(emulated_core PRIVATE -w)  # GCC warns of loops that it cannot unroll at -O1
+  set_target_properties(emulated_core PROPERTIES PREFIX "" EXPORT_COMPILE_COMMANDS OFF)
+  target_link_libraries(emulated_core PRIVATE $<TARGET_PROPERTY:_core,LINK_LIBRARIES>)
 endif()

@@ -9,6 +9,11 @@
 emulation::Index threadIdx, blockIdx, blockDim,
     gridDim;  // NOLINT(readability-identifier-naming): CUDA's names
 
+#ifndef __SANITIZE_ADDRESS__                  // Python's module has no sanitizer to tell
+#define __sanitizer_start_switch_fiber(...)   // NOLINT
+#define __sanitizer_finish_switch_fiber(...)  // NOLINT
+#endif
+
 namespace emulation {
 namespace {
 
