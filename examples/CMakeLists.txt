@@ -31,6 +31,11 @@ else()
 endif()
 fsmi_example(make_office exploration/make_office.cpp LINK simulation)
 
+if(FSMI_WITH_CUDA)
+  fsmi_example(best_arc planners/best_arc.cpp planners/rollouts.cu LINK CUDA::cudart_static)
+  set_target_properties(best_arc PROPERTIES CUDA_STANDARD 14)
+endif()
+
 find_package(ompl CONFIG QUIET)
 find_package(Eigen3 CONFIG QUIET)
 if(ompl_FOUND AND Eigen3_FOUND)

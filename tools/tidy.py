@@ -42,6 +42,7 @@ def flags_by_source(build: Path) -> dict[Path, list[str]]:
             flags[source] = [word for word in words if word.startswith(("-I", "-isystem", "-D", "-fopenmp"))]
     for pattern in ("cuda/**/*.cpp", "cuda/**/*.cu", "tests/emulation/*.cpp", "bench/count/*.cpp"):
         flags.update(dict.fromkeys(ROOT.glob(pattern), EMULATED))
+    flags.pop(ROOT / "examples/planners/rollouts.cu", None)  # only nvcc reads its launch
     flags[ROOT / "tests/fuzz/fuzzer.cpp"] = flags[ROOT / "cmake/list_gpus.cpp"] = OWN_HEADERS
     return {
         source: each
