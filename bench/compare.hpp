@@ -49,6 +49,7 @@ void add_octree_benchmarks();
 void add_option_benchmarks();
 void add_beam_benchmarks();
 void add_planning_benchmarks();
+void add_own_planner_benchmarks();
 void add_hardware_benchmarks();
 
 }  // namespace bench

@@ -108,6 +108,7 @@ int main(int argc, char** argv) try {
   bench::add_option_benchmarks();
   bench::add_beam_benchmarks();
   bench::add_planning_benchmarks();
+  bench::add_own_planner_benchmarks();
   bench::add_hardware_benchmarks();
   Table table;
   benchmark::RunSpecifiedBenchmarks(&table);
