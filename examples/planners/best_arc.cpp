@@ -28,6 +28,7 @@ int main(int count, char** arguments) try {
   const auto best = std::max_element(rewards.begin(), rewards.end());
   std::cout << "turn by " << arcs.turn(int(best - rewards.begin())) << " rad a step, for " << *best
             << " nats\n";
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

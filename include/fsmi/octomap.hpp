@@ -1,8 +1,7 @@
 // Adapts a live octomap::OcTree, ColorOcTree or OcTreeStamped. Include it only if you link OctoMap.
 #pragma once
 
-#include <octomap/OcTreeKey.h>
-#include <octomap/octomap_types.h>
+#include <octomap/OcTree.h>
 
 #include <algorithm>
 #include <cmath>

@@ -42,7 +42,7 @@ __attribute__((noinline, no_sanitize("address", "undefined"))) void jump(Fiber& 
 
 __attribute__((noinline, no_sanitize("address", "undefined"))) void switch_fiber(
     Fiber& from, Fiber& to, ucontext_t* first_time = nullptr) {
-  void* fake_stack = nullptr;
+  [[maybe_unused]] void* fake_stack = nullptr;
   if (__builtin_setjmp(from.resume_point) == 0) {
     __sanitizer_start_switch_fiber(&fake_stack, to.stack, to.stack_bytes);
     first_time != nullptr ? static_cast<void>(setcontext(first_time)) : jump(to);

@@ -10,7 +10,7 @@ namespace {
 
 constexpr Interval kNoLines{1 << 29, -(1 << 29)};
 
-Interval hull(Interval a, Interval b) { return {lesser(a.first, b.first), greater(a.last, b.last)}; }
+Interval span_of(Interval a, Interval b) { return {lesser(a.first, b.first), greater(a.last, b.last)}; }
 
 /// Marks those that are wanted among some cells along x.
 void mark_wanted(const HeatmapJob& job, const CellIndex& first, std::uint8_t* __restrict kinds) {
@@ -163,10 +163,10 @@ void KindLayer::enter(const SkewedBox& window, const HeatmapBeam& beam, int laye
       const int y = line + across.rise(at.x);
       *index++ = std::int32_t((at.y - bottom) * slice_size + row_starts[at.x] + y);
       const Interval ys = wanted[(at.y - bottom) * rows.size() + at.x - rows.first];
-      lines = hull(lines, {ys.first - y, ys.last - y});
+      lines = span_of(lines, {ys.first - y, ys.last - y});
     }
     wanted_in_block_[block] = lines;
-    wanted_lines = hull(wanted_lines, lines);
+    wanted_lines = span_of(wanted_lines, lines);
   }
   std::fill_n(index, kBlock, std::int32_t(window.spare_row()));
   wanted_lines.first = greater(wanted_lines.first, 0);
