@@ -63,7 +63,7 @@ using Values = std::vector<double>;
 
 struct Job {
   std::string name;
-  const fsmi::Map& map;
+  fsmi::Map map;
   int beams_in_scan;
   std::function<std::pair<Values, std::size_t>(fsmi::Engine&)>
       run;  ///< gives the values, and how many scans they took
