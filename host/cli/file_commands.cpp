@@ -120,17 +120,14 @@ void run_heatmap(const Arguments& arguments) {
   const bool is_quick_look = map.dimensions() == 3 && options.free_only && !outputs.any(".ply") &&
                              options.overlap == Overlap::sum && arguments.old_map_file.empty();
   options.max_beams = arguments.max_beams.value_or(is_quick_look ? kBeamsOfQuickLook : 0);
-  // Choosing a method takes time, and only a heat map that is refreshed needs that before it is computed.
-  HeatmapOptions blank = options;
-  if (arguments.old_map_file.empty() && blank.method == Method::automatic) blank.method = Method::cast;
-  Heatmap heatmap = engine.blank_heatmap(sensor, blank);
-  for (const OutputFile& file : outputs.files()) check_heatmap_format(file, heatmap);
 
+  Heatmap heatmap;
   if (arguments.old_map_file.empty()) {
     const Summary summary;
-    engine.heatmap(sensor, options, heatmap);
+    heatmap = engine.heatmap(sensor, options);
     report(summary, engine, heatmap);
   } else {
+    heatmap = engine.blank_heatmap(sensor, options);
     refresh(engine, heatmap, arguments);
   }
   report_best(map, heatmap, picture.reachable);
@@ -144,8 +141,6 @@ void run_headings(const Arguments& arguments) {
   const PictureOptions picture = picture_for(arguments, engine.map());
   HeatmapOptions options = arguments.heatmap_options(engine.map());
   options.free_only = !outputs.any(".npy") && !outputs.any(".csv");
-  for (const OutputFile& file : outputs.files())
-    check_heatmap_format(file, engine.blank_heatmap(sensor, options));
   const Summary summary;
   const Headings headings = engine.best_headings(sensor, options);
   note_gpu_failure(engine);

@@ -54,12 +54,10 @@ void write_ply(OutputFile& file, const Map& map, const Heatmap& heatmap) {
 
 }  // namespace
 
-void check_heatmap_format(const OutputFile& file, const Heatmap& heatmap) {
+void check_heatmap_format(const OutputFile& file, const Heatmap& /*heatmap*/) {
   const std::string format = file.extension();
   detail::require(format == ".png" || format == ".npy" || format == ".csv" || format == ".ply", file.path(),
                   ": a heat map's extension must be .png, .npy, .csv or .ply");
-  detail::require(format != ".png" || heatmap.depth == 1, file.path(),
-                  ": a picture shows one slice; give its height (--z), or write the volume as .npy or .ply");
 }
 
 void write_heatmap(OutputFile& file, const Map& map, const Heatmap& heatmap) {

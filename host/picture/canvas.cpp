@@ -60,6 +60,18 @@ void Canvas::ring(Point centre, double radius, double thickness, const Colour& c
   });
 }
 
+void Canvas::wedge(Point centre, double radius, double yaw, double angle, double thickness, double opacity) {
+  const auto outside = [&](Point p) {
+    const double distance = std::hypot(p.x - centre.x, p.y - centre.y);
+    const double turn = std::abs(std::remainder(std::atan2(centre.y - p.y, p.x - centre.x) - yaw, 2 * kPi));
+    return std::max(distance - radius, distance * std::sin(std::clamp(turn - angle / 2, -kPi / 2, kPi / 2)));
+  };
+  const Point low{centre.x - radius - thickness, centre.y - radius - thickness};
+  const Point high{centre.x + radius + thickness, centre.y + radius + thickness};
+  paint(low, high, kPaper, [&](Point p) { return std::max(outside(p), 0.5 - opacity); });
+  paint(low, high, kInk, [&](Point p) { return std::abs(outside(p)) - thickness / 2; });
+}
+
 }  // namespace detail
 
 Picture storyboard(const std::vector<Picture>& pictures, int columns) {

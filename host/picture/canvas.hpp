@@ -27,6 +27,8 @@ class Canvas {
   /// A line has round ends, so one of no length is a disc.
   void line(Point from, Point to, double thickness, const Colour& colour);
   void ring(Point centre, double radius, double thickness, const Colour& colour);
+  /// A sector of `angle` radians about the direction `yaw`, outlined, and whitened by `opacity` within.
+  void wedge(Point centre, double radius, double yaw, double angle, double thickness, double opacity);
   /// ASCII, `height` pixels a line, centred on at.y. `align` is 0 to start at at.x, and 1 to end there.
   void text(Point at, const std::string& words, double height, double align = 0, const Colour& colour = kInk);
 

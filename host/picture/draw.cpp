@@ -10,6 +10,7 @@
 namespace fsmi {
 namespace {
 
+using detail::ColourScale;
 using detail::Figure;
 using detail::label;
 
@@ -22,22 +23,24 @@ PictureOptions titled(PictureOptions options, const std::string& title) {
   return options;
 }
 
-/// The part of a heat map's window in which anything is known, with a margin.
-Box explored_part(const Map& map, const Heatmap& heatmap) {
-  detail::require(heatmap.options.window && heatmap.depth == 1 && heatmap.options.stride >= 1 &&
-                      heatmap.values.size() == std::size_t(heatmap.width) * heatmap.height &&
-                      !heatmap.values.empty(),
-                  "a picture needs a heat map of a grid, or of one slice of an octree");
-  Box window = *heatmap.options.window;
+void check_shape(const Heatmap& heatmap) {
+  detail::require(heatmap.options.window && heatmap.options.stride >= 1 && !heatmap.values.empty() &&
+                      heatmap.values.size() == std::size_t(heatmap.width) * heatmap.height * heatmap.depth,
+                  "a picture needs a heat map that an engine has made");
+}
+
+/// The part of a window's lowest slice in which anything is known, with a margin. It reads every step-th
+/// cell.
+Box explored_part(const Map& map, Box window, int step) {
   window.depth = 1;
-  const int step = heatmap.options.stride;
-  std::vector<CellState> states(heatmap.width);
+  const int width = (window.width + step - 1) / step;
+  std::vector<CellState> states(width);
   Box known;
   for (int y = window.y; y < window.y + window.height; y += step) {
     detail::check_cancelled();
-    detail::read_states(map, {window.x, y, window.z}, step, heatmap.width, states.data());
+    detail::read_states(map, {window.x, y, window.z}, step, width, states.data());
     int first = 0;
-    int last = heatmap.width - 1;
+    int last = width - 1;
     while (first <= last && states[first] == CellState::unknown) ++first;
     while (first <= last && states[last] == CellState::unknown) --last;
     if (first <= last)
@@ -49,22 +52,22 @@ Box explored_part(const Map& map, const Heatmap& heatmap) {
 }
 
 /// A free cell takes the value of the nearest free sample among the four around it.
-float value_at(const Map& map, const Heatmap& heatmap, int x, int y, CellState state) {
+float value_at(const Map& map, const Heatmap& heatmap, const CellIndex& at, CellState state) {
   const Box& window = *heatmap.options.window;
-  if (state != CellState::free || !detail::contains(window, CellIndex{x, y, window.z}))
-    return Figure::kNoValue;
+  if (state != CellState::free || !detail::contains(window, at)) return Figure::kNoValue;
+  const auto [x, y, z] = at;
   const int stride = heatmap.options.stride;
-  if (stride == 1) return heatmap.at(x - window.x, y - window.y);
+  if (stride == 1) return heatmap.at(x - window.x, y - window.y, z - window.z);
   float value = Figure::kNoValue;
   int nearest = 2 * stride + 1;
   for (int corner = 0; corner < 4 && nearest > 0; ++corner) {
     const int column = std::min((x - window.x) / stride + corner % 2, heatmap.width - 1);
     const int row = std::min((y - window.y) / stride + corner / 2, heatmap.height - 1);
-    const CellIndex cell{window.x + column * stride, window.y + row * stride, window.z};
+    const CellIndex cell{window.x + column * stride, window.y + row * stride, z};
     const int distance = std::abs(cell.x - x) + std::abs(cell.y - y);
     if (distance >= nearest || !map.is_free(cell)) continue;
     nearest = distance;
-    value = heatmap.at(column, row);
+    value = heatmap.at(column, row, (z - window.z) / stride);
   }
   return value;
 }
@@ -111,30 +114,38 @@ std::optional<ScoredPose> best_to_show(const Map& map, const Heatmap& heatmap,
 
 Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& yaws,
              const PictureOptions& options) {
-  const Box cells = explored_part(map, heatmap);
+  check_shape(heatmap);
   const std::optional<ScoredPose> best = best_to_show(map, heatmap, options);
   const std::optional<ScoredPose> top = best ? best : best_free_pose(map, heatmap);
+  const std::size_t area = std::size_t(heatmap.width) * heatmap.height;
+  const std::size_t first = top ? top->index / area * area : 0;  // of the slice that is shown
+  Box slice = *heatmap.options.window;
+  slice.z = heatmap.cell(first).z;
+  const Box cells = explored_part(map, slice, heatmap.options.stride);
   Figure figure(
-      map, cells, [&](int x, int y, CellState state) { return value_at(map, heatmap, x, y, state); },
-      top ? top->mi : 0, options);
+      map, cells,
+      [&](int x, int y, CellState state) {
+        return value_at(map, heatmap, {x, y, slice.z}, state);
+      },
+      ColourScale{top ? top->mi : 0}, options);
 
   const int every =
       std::max(1, std::max(2, std::max(cells.width, cells.height) / 40) / heatmap.options.stride);
   const int spacing = every * heatmap.options.stride;
-  for (std::size_t i = 0; i < yaws.size(); ++i) {
+  for (std::size_t i = first; i < first + area && !yaws.empty(); ++i) {
     const CellIndex cell = heatmap.cell(i);
-    if (i % heatmap.width % every != 0 || i / heatmap.width % every != 0 || heatmap.values[i] == 0 ||
+    if (i % heatmap.width % every != 0 || i % area / heatmap.width % every != 0 || heatmap.values[i] == 0 ||
         !map.is_free(cell))
       continue;
     Pose pose = heatmap.pose(map, i);
     pose.yaw = yaws[i];
-    figure.arrow(pose, 0.7 * spacing);
+    figure.arrow(pose, 0.7 * spacing, heatmap.values[i]);
   }
 
   std::string words = detail::text(beam_directions(heatmap.sensor, map.dimensions()).size(), " beams, ",
                                    label(heatmap.sensor.range), " m");
   if (heatmap.options.max_beams > 0) words.insert(0, std::to_string(heatmap.options.max_beams) + " of ");
-  if (map.dimensions() == 3) words += ", z = " + label(heatmap.pose(map, 0).z) + " m";
+  if (map.dimensions() == 3) words += ", z = " + label(heatmap.pose(map, first).z) + " m";
   if (best && options.marks.empty()) {
     words += "; best " + label(best->mi, 4) + " nats at " + place(best->pose);
     figure.mark(best->pose,
@@ -144,7 +155,74 @@ Picture draw(const Map& map, const Heatmap& heatmap, const std::vector<float>& y
   return figure.finish();
 }
 
+Picture draw(const Map& map, const Heatmap& heatmap, const Reachable& reachable, const Goals& goals,
+             const Sensor& sensor, const PictureOptions& options) {
+  check_shape(heatmap);
+  const Box window = *heatmap.options.window;
+  detail::require(heatmap.depth == 1, "a picture of goals needs the heat map of a grid, or of one slice");
+  const std::optional<Pose>& robot = reachable.start();
+  if (!robot) detail::refuse("a picture of goals needs the robot's start");
+  PictureOptions used = titled(options, goals.done() ? "Exploration is done" : "Where to go next");
+  for (const Goal& goal : goals.goals) used.marks.push_back(goal.pose);
+  if (!goals.goals.empty())
+    used.trajectory.insert(used.trajectory.end(), goals.goals[0].route.begin(), goals.goals[0].route.end());
+  const auto shade = [&](int x, int y, CellState state) {
+    const float value = value_at(map, heatmap, {x, y, window.z}, state);
+    return value != Figure::kNoValue && !reachable.has_cell({x, y, window.z}) ? Figure::kOutOfReach : value;
+  };
+  const Box cells = with_poses_and_region(map, explored_part(map, window, heatmap.options.stride),
+                                          poses_to_show(reachable, goals), options.zones);
+  const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
+  Figure figure(map, cells, shade, ColourScale{best ? best->mi : 0}, used);
+  figure.legend_for_out_of_reach();
+  figure.mark(goals.goals.empty() || goals.goals[0].route.empty() ? *robot : goals.goals[0].route.front(),
+              "robot");
+  // A sensor that looks all round has no heading worth showing.
+  for (const Goal& goal : is_full_circle(sensor) ? std::vector<Goal>() : goals.goals) {
+    figure.field_of_view(planar_pose(goal.pose.x, goal.pose.y, goal.pose.yaw + sensor.mount.yaw),
+                         std::clamp(sensor.fov, radians(15), radians(300)));
+  }
+  figure.subtitle(goals.outcome != Outcome::exploring || goals.goals.empty()
+                      ? goals.reason
+                      : "goal 1 is at " + place(goals.goals[0].pose) + ", " + label(goals.goals[0].distance) +
+                            " m away for a robot of radius " + label(reachable.radius()) + " m" +
+                            (map.dimensions() == 3 ? "; z = " + label(heatmap.pose(map, 0).z) + " m" : ""));
+  return figure.finish();
+}
+
+/// The height at which an octree has the most free voxels, and the box of its leaves there.
+Box fullest_slice(const Map& map) {
+  const Box bounds = map.bounds();
+  if (bounds.empty()) return {0, 0, 1, 1};
+  const std::vector<Leaf> leaves = map.octree().leaves();
+  std::vector<double> free(bounds.depth);
+  for (const Leaf& leaf : leaves) {
+    const Box cube = detail::intersection(bounds, detail::cube_at(leaf.corner, leaf.level));
+    const double area = map.is_free(leaf.corner) ? double(cube.width) * cube.height : 0;
+    for (int z = cube.z; z < cube.z + cube.depth; ++z) free[z - bounds.z] += area;
+  }
+  Box layer = bounds;
+  layer.z += int(std::max_element(free.begin(), free.end()) - free.begin());
+  layer.depth = 1;
+  Box known;
+  for (const Leaf& leaf : leaves)
+    known = detail::hull(known, detail::intersection(layer, detail::cube_at(leaf.corner, leaf.level)));
+  return known.empty() ? layer : known;
+}
+
 }  // namespace
+
+Picture draw_map(const Map& map, const PictureOptions& options) {
+  const bool is_flat = map.dimensions() == 2;
+  const Box cells = is_flat ? explored_part(map, map.bounds(), 1) : fullest_slice(map);
+  const PictureOptions used = titled(options, "Occupancy map");
+  Figure figure(
+      map, cells, [](int, int, CellState) { return Figure::kNoValue; }, std::nullopt, used);
+  figure.subtitle(is_flat ? "cells of " + label(map.resolution()) + " m"
+                          : "voxels of " + label(map.resolution()) +
+                                " m, at z = " + label(map.centre({cells.x, cells.y, cells.z}).z) + " m");
+  return figure.finish();
+}
 
 Picture draw_heatmap(const Map& map, const Heatmap& heatmap, const PictureOptions& options) {
   return draw(map, heatmap, {}, titled(options, "Mutual information of one scan"));
@@ -158,32 +236,8 @@ Picture draw_headings(const Map& map, const Headings& headings, const PictureOpt
 
 Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reachable, const Goals& goals,
                    const PictureOptions& options) {
-  const std::optional<Pose>& robot = reachable.start();
-  if (!robot) detail::refuse("a picture of goals needs the robot's start");
-  PictureOptions used = titled(options, goals.done() ? "Exploration is done" : "Where to go next");
-  for (const Goal& goal : goals.goals) used.marks.push_back(goal.pose);
-  if (!goals.goals.empty())
-    used.trajectory.insert(used.trajectory.end(), goals.goals[0].route.begin(), goals.goals[0].route.end());
-  const auto shade = [&](int x, int y, CellState state) {
-    const float value = value_at(map, heatmap, x, y, state);
-    return value != Figure::kNoValue && !reachable.has_cell({x, y, heatmap.options.window->z})
-               ? Figure::kOutOfReach
-               : value;
-  };
-  const Box cells =
-      with_poses_and_region(map, explored_part(map, heatmap), poses_to_show(reachable, goals), options.zones);
-  const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
-  Figure figure(map, cells, shade, best ? best->mi : 0, used);
-  figure.legend_for_out_of_reach();
-  figure.mark(goals.goals.empty() || goals.goals[0].route.empty() ? *robot : goals.goals[0].route.front(),
-              "robot");
-  for (const Goal& goal : goals.goals) figure.heading(goal.pose);
-  figure.subtitle(goals.outcome != Outcome::exploring || goals.goals.empty()
-                      ? goals.reason
-                      : "goal 1 is at " + place(goals.goals[0].pose) + ", " + label(goals.goals[0].distance) +
-                            " m away for a robot of radius " + label(reachable.radius()) + " m" +
-                            (map.dimensions() == 3 ? "; z = " + label(heatmap.pose(map, 0).z) + " m" : ""));
-  return figure.finish();
+  return draw(map, heatmap, reachable, goals, {2, radians(60)},
+              options);  // the real sensor is not known here
 }
 
 Picture draw_goals(Engine& engine, const Reachable& reachable, const Goals& goals, const Sensor& sensor,
@@ -201,19 +255,21 @@ Picture draw_goals(Engine& engine, const Reachable& reachable, const Goals& goal
   }
   PictureOptions picture;
   picture.zones = options;
-  return draw_goals(map, engine.goal_heatmap(sensor, options, z, window), reachable, goals, picture);
+  return draw(map, engine.goal_heatmap(sensor, options, z, window), reachable, goals, sensor, picture);
 }
 
 Picture draw_explanation(const Map& map, const Explanation& explanation, const PictureOptions& options) {
   const CellIndex centre = map.grid().cell_at(explanation.pose.x, explanation.pose.y);
   double top = 0;
   for (const CellShare& share : explanation.cells) top = std::max(top, share.mi);
-  const double faintest = top / 1000;
+  // A beam's share halves with each unknown cell, so on a linear scale nearly all would be black.
+  const ColourScale colours{top, 4};
+  const double faintest = top / std::pow(10, colours.decades);
   Box cells{centre.x, centre.y, 1, 1};
   for (const auto& [cell, share] : explanation.cells)
     if (share > faintest) cells = detail::hull(cells, {cell.x, cell.y, 1, 1});
   // With nothing to show, the walls around the pose are the answer.
-  cells = detail::grown(cells, std::max(top > 0 ? 10 : 100, std::max(cells.width, cells.height) / 20));
+  cells = detail::grown_in(2, cells, std::max(top > 0 ? 10 : 100, std::max(cells.width, cells.height) / 20));
 
   const auto share_at = [&](int x, int y, CellState /*state*/) {
     const auto found = std::partition_point(
@@ -223,8 +279,8 @@ Picture draw_explanation(const Map& map, const Explanation& explanation, const P
       return Figure::kNoValue;
     return float(found->mi);
   };
-  const PictureOptions used = titled(options, "Each cell's share of one scan");
-  Figure figure(map, cells, share_at, top, used);
+  const PictureOptions used = titled(options, "Each cell's share of one scan, on a log scale");
+  Figure figure(map, cells, share_at, colours, used);
   figure.subtitle(label(explanation.mi, 4) + " nats from " + place(explanation.pose) +
                   (top > 0 ? "" : ": no beam reaches an uncertain cell"));
   figure.mark(explanation.pose, "sensor");

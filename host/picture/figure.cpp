@@ -31,6 +31,18 @@ double round_number(double limit) {
   return power * (limit >= 5 * power ? 5 : limit >= 2 * power ? 2 : 1);
 }
 
+std::vector<double> ticks_of(const ColourScale& colours) {
+  std::vector<double> ticks;
+  if (colours.decades > 0) {
+    const double highest = std::floor(std::log10(colours.top));
+    for (int i = 0; i < colours.decades; ++i) ticks.push_back(std::pow(10.0, highest - i));
+    return ticks;
+  }
+  const double step = round_number(colours.top / 3);
+  for (int i = 0; i * step <= colours.top * (1 + 1e-9); ++i) ticks.push_back(i * step);
+  return ticks;
+}
+
 int checked_size(const PictureOptions& options) {
   require(options.size >= 100 && options.size <= 16384,
           "a picture's size must be between 100 and 16384, not ", options.size);
@@ -59,7 +71,7 @@ double scale_for(const Box& cells, int size) {
 
 std::string label(double value, int digits) { return text(std::setprecision(digits), value); }
 
-Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, double top,
+Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, std::optional<ColourScale> colours,
                const PictureOptions& options)
     : map_(map),
       options_(options),
@@ -69,19 +81,20 @@ Figure::Figure(const Map& map, const Box& cells, const ValueAt& value_at, double
       frame_{int(1.5 * unit_), int(4.5 * unit_), std::max(int(cells.width * scale_), int(32 * unit_)),
              std::max(int(cells.height * scale_), int(10 * unit_))},
       area_{0, 0, std::max(1, int(cells.width * scale_)), std::max(1, int(cells.height * scale_))},
-      canvas_(frame_.x + frame_.width + int(6.5 * unit_),
-              frame_.y + frame_.height + int((has_zones(options) ? 5 : 3.5) * unit_)) {
+      canvas_(frame_.x + frame_.width + int((colours ? 6.5 : 1.5) * unit_),
+              frame_.y + frame_.height + int((has_zones(options) ? 5 : 3.5) * unit_)),
+      colours_(colours.value_or(ColourScale())) {
   area_.x = frame_.x + (frame_.width - area_.width) / 2;
   area_.y = frame_.y + (frame_.height - area_.height) / 2;
-  top = options.top.value_or(top > 1e-30 ? top : 1);
-  draw_cells(value_at, top);
-  draw_colour_bar(top);
+  colours_.top = options.top.value_or(colours_.top > 1e-30 ? colours_.top : 1);
+  draw_cells(value_at);
+  if (colours) draw_colour_bar();
   if (has_zones(options)) draw_zones();
   draw_scale_bar_and_legend();
   canvas_.text({double(frame_.x), 1.5 * unit_}, options.title, 1.45 * unit_);
 }
 
-void Figure::draw_cells(const ValueAt& value_at, double top) {
+void Figure::draw_cells(const ValueAt& value_at) {
   // Where a pixel holds several cells a wall wins, so that thin walls survive.
   const int span = std::clamp(int(std::ceil(1 / scale_)), 1, 8);
   const int block = std::max(1, int(scale_));
@@ -102,7 +115,7 @@ void Figure::draw_cells(const ValueAt& value_at, double top) {
       const float value = shown != x ? kNoValue : value_at(cells_.x + x, y, states[x]);
       // Unknown cells have one grey, so that they cannot pass for free ones whatever their level.
       const Colour colour = value == kOutOfReach ? kOutOfReachColour
-                            : value != kNoValue  ? heat_colour(value / top)
+                            : value != kNoValue  ? heat_colour(colours_.fraction(value))
                             : states[shown] == CellState::unknown
                                 ? grey_of(0.5F)
                                 : grey_of(map_.at({cells_.x + shown % width, y + shown / width, cells_.z}));
@@ -143,15 +156,14 @@ void Figure::draw_zones() {
   if (has_keepout(options_.zones)) legend_swatch("keepout", kKeepoutColour);
 }
 
-void Figure::draw_colour_bar(double top) {
+void Figure::draw_colour_bar() {
   const Box bar{frame_.x + frame_.width + int(1.2 * unit_), frame_.y, int(unit_), frame_.height};
   for (int y = 0; y < bar.height; ++y)
     canvas_.rectangle({bar.x, bar.y + y, bar.width, 1}, heat_colour(1 - double(y) / (bar.height - 1)));
-  const double step = round_number(top / 3);
-  for (int tick = 0; tick * step <= top * (1 + 1e-9); ++tick) {
-    const Point at{double(bar.x + bar.width), bar.y + (1 - tick * step / top) * (bar.height - 1) + 0.5};
+  for (const double tick : ticks_of(colours_)) {
+    const Point at{double(bar.x + bar.width), bar.y + (1 - colours_.fraction(tick)) * (bar.height - 1) + 0.5};
     canvas_.line(at, {at.x + 0.25 * unit_, at.y}, 1.2, kInk);
-    canvas_.text({at.x + 0.5 * unit_, at.y}, label(tick * step, 6), unit_);
+    canvas_.text({at.x + 0.5 * unit_, at.y}, label(tick, 6), unit_);
   }
   canvas_.text({double(bar.x), bar.y - 1.3 * unit_}, "MI (nats)", unit_);
 }
@@ -209,22 +221,24 @@ double Figure::yaw_of(const Pose& pose) const {
   return pose.yaw - (map_.dimensions() == 2 ? map_.grid().info().origin.yaw : 0);
 }
 
-void Figure::heading(const Pose& pose) {
+void Figure::field_of_view(const Pose& pose, double fov) {
   const Point at = point_of(pose);
-  const Point tip{at.x + 1.6 * unit_ * std::cos(yaw_of(pose)), at.y - 1.6 * unit_ * std::sin(yaw_of(pose))};
-  canvas_.line(at, tip, 0.4 * unit_, kInk);
-  canvas_.line(at, tip, 0.24 * unit_, kAccent);
+  canvas_.wedge(at, 2.8 * unit_, yaw_of(pose), fov, 0.06 * unit_, 0.6);
 }
 
-void Figure::arrow(const Pose& pose, double cells) {
+void Figure::arrow(const Pose& pose, double cells, float value) {
   const double yaw = yaw_of(pose);
   const double length = cells * scale_;
   const auto along = [](Point from, double angle, double distance) {
     return Point{from.x + distance * std::cos(angle), from.y - distance * std::sin(angle)};
   };
   const Point tip = along(point_of(pose), yaw, length / 2);
-  for (const auto& [turn, part] : {std::pair{0.0, 1.0}, {0.5, 0.35}, {-0.5, 0.35}})
-    canvas_.line(tip, along(tip, yaw + turn, -part * length), 0.07 * unit_, kPaper);
+  // The halo keeps it legible where it crosses to other colours.
+  const bool is_on_light = colours_.fraction(value) > 0.4;
+  for (const auto& [thickness, colour] :
+       {std::pair{0.17 * unit_, is_on_light ? kPaper : kInk}, {0.08 * unit_, is_on_light ? kInk : kPaper}})
+    for (const auto& [turn, part] : {std::pair{0.0, 1.0}, {0.5, 0.35}, {-0.5, 0.35}})
+      canvas_.line(tip, along(tip, yaw + turn, -part * length), thickness, colour);
 }
 
 Picture Figure::finish() {

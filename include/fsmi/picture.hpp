@@ -29,8 +29,11 @@ struct PictureOptions {
   GoalOptions zones = {};  ///< its region or mask is drawn as an outline, and its keepout hatched
 };
 
-/// Information over the free cells, walls and unknown in greys, with a colour bar and a scale bar.
-/// It shows the explored part of a grid, or one slice of an octree, along the map's own axes.
+/// The explored part of a map in greys, along its own axes. Of an octree, the slice with the most free
+/// voxels.
+Picture draw_map(const Map& map, const PictureOptions& options = {});
+
+/// Information over the free cells, with a colour bar. Of a volume, it shows the slice through the best pose.
 Picture draw_heatmap(const Map& map, const Heatmap& heatmap, const PictureOptions& options = {});
 
 /// The same, with arrows for the headings.
@@ -41,12 +44,13 @@ Picture draw_headings(const Map& map, const Headings& headings, const PictureOpt
 Picture draw_goals(const Map& map, const Heatmap& heatmap, const Reachable& reachable, const Goals& goals,
                    const PictureOptions& options = {});
 
-/// The same for the goals of this engine, sensor and options, with their region and keepout. In an octree it
+/// The same for the goals of this engine, sensor and options, with their region and keepout, and the
+/// sensor's field of view at each goal. In an octree it
 /// shows the first goal's height.
 Picture draw_goals(Engine& engine, const Reachable& reachable, const Goals& goals, const Sensor& sensor = {},
                    const GoalOptions& options = {});
 
-/// Each cell's share, around the pose. Grids only.
+/// Each cell's share, around the pose, on a logarithmic scale. Grids only.
 Picture draw_explanation(const Map& map, const Explanation& explanation, const PictureOptions& options = {});
 
 /// Pictures in rows of `columns`.

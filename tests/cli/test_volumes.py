@@ -48,7 +48,8 @@ def test_headings_of_a_volume_face_the_opening(hall):
     assert mi.shape == (14, 21, 30)
     assert abs(yaw[7, 13, 15]) < 0.5
     assert column(Path("volume.csv").read_text(), "z").max() == pytest.approx(1.35)
-    assert "slice" in refusal(f"headings {HALL} --fov 69 -o volume.png")
+    cli(f"headings {HALL} --fov 69 -o volume.png")
+    assert Image.open("volume.png").width > 700
     cli("headings hall.npy --resolution 0.1 --sensor d435 --range 1 --mount 0.1,0,0 --z 0.7 --stride 2 -o slice.png")
     assert Image.open("slice.png").width > 700
 

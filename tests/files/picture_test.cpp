@@ -52,8 +52,57 @@ TEST(Picture, OddMapsAndEveryKindOfFigureEncode) {
     EXPECT_EQ(std::pair(image.width, image.height), std::pair(board.width, board.height));
     EXPECT_EQ(image.pixels[0], 255);
   }
-  const Octree octree = random.octree(4);
-  EXPECT_TRUE(refuses([&] { draw_heatmap(octree, Engine(octree).blank_heatmap()); }, "slice"));
+  for (const Octree& octree : {random.octree(4), Octree(0.1, {})}) EXPECT_GT(draw_map(octree).width, 700);
+  EXPECT_TRUE(refuses([&] { draw_heatmap(two_rooms(), {}); }, "an engine has made"));
+}
+
+TEST(Picture, AVolumeShowsTheSliceOfItsBestPoseAndAnOctreeItsFullest) {
+  const Octree octree = Octree::from_array({2, 1, 3, 1}, std::vector<float>{1, 1, 0, 0, 1, 0});
+  Heatmap heatmap = Engine(octree).blank_heatmap();
+  heatmap.values = {9, 9, 1, 1, 9, 2};
+  const Picture picture = draw_heatmap(octree, heatmap);
+  EXPECT_NEAR(where(picture, heat_colour(1)).z, 500 * 500 - 500 * 3, 3000);
+  EXPECT_EQ(where(picture, heat_colour(0.5)).z, 0);
+  EXPECT_GT(where(draw_map(octree), {252, 252, 255}).z, 400'000);
+}
+
+TEST(Picture, ArrowsAreDarkOnBrightCellsAndLightOnDarkOnes) {
+  const Grid grid({4, 2, 1}, std::vector<float>(8, 0));
+  Headings headings{Engine(grid).blank_heatmap(), std::vector<float>(8, 0)};
+  headings.heatmap.values = {0.01F, 0, 1, 0, 0, 0, 0, 0};
+  PictureOptions options;
+  options.marks = {{99, 99}};  // no ring on the best pose
+  const Picture picture = draw_headings(grid, headings, options);
+  const auto at_centre = [&](int cell) {
+    return picture.pixels[(99 + 375) * picture.width + 33 + 125 + 250 * cell][0];
+  };
+  EXPECT_GT(at_centre(0), 200);
+  EXPECT_LT(at_centre(2), 80);
+}
+
+TEST(Picture, AnExplanationHasALogarithmicScale) {
+  const Grid grid({3, 1, 1}, std::vector<float>{0, 0.5F, 0.5F});
+  Explanation explanation;
+  explanation.pose = {0.5, 0.5};
+  explanation.cells = {{{1, 0}, 1}, {{2, 0}, 0.1}};
+  const Picture picture = draw_explanation(grid, explanation);
+  EXPECT_GT(where(picture, heat_colour(0.75)).z, 1500);
+  EXPECT_GT(where(picture, {252, 252, 255}).z, 1000);  // the free cell
+}
+
+TEST(Picture, AGoalShowsAFieldOfViewOnlyIfTheSensorHasOne) {
+  Engine engine(two_rooms());
+  const Reachable reachable(engine.map(), engine.map().grid().centre(12, 30));
+  Goals ahead;
+  ahead.goals.emplace_back().pose = *reachable.start();
+  Goals behind = ahead;
+  behind.goals[0].pose.yaw = kPi;
+  const auto differ = [&](const Sensor& sensor) {
+    return draw_goals(engine, reachable, ahead, sensor).pixels !=
+           draw_goals(engine, reachable, behind, sensor).pixels;
+  };
+  EXPECT_TRUE(differ({9, 1, 3}));
+  EXPECT_FALSE(differ({9, 2 * kPi, 3}));
 }
 
 }  // namespace
