@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.18)
-project(fsmi VERSION 0.1.0 LANGUAGES CXX
+
+# The version stands in package.xml alone, since ROS can read it from nowhere else.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS package.xml)
+file(STRINGS package.xml version_line REGEX "<version>")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(fsmi VERSION ${version} LANGUAGES CXX
         DESCRIPTION "Shannon mutual information of range scans on occupancy maps")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FSMI_TOP_LEVEL)
@@ -46,11 +51,11 @@ target_link_libraries(fsmi PRIVATE ${FSMI_CORE_LIBRARIES} ${FSMI_FILE_LIBRARIES}
 set_target_properties(fsmi PROPERTIES LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION}
                                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
+if(FSMI_IO AND (FSMI_TOP_LEVEL OR FSMI_INSTALL OR FSMI_PYTHON OR FSMI_ROS2))
+  add_subdirectory(host/cli)
+endif()
 if(FSMI_PYTHON OR FSMI_ROS2)
   add_subdirectory(host/python)
-endif()
-if(FSMI_IO AND NOT SKBUILD AND (FSMI_TOP_LEVEL OR FSMI_INSTALL))
-  add_subdirectory(host/cli)
 endif()
 add_subdirectory(host/ros)
 

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>fsmi</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Shannon mutual information of range scans on occupancy maps, on CPUs and GPUs</description>
   <maintainer email="maintainers@fsmi.example">The fsmi authors</maintainer>
   <license>MIT</license>

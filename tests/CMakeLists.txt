@@ -73,7 +73,7 @@ foreach(program fsmi_cli fsmi_ros1_node)
   if(TARGET ${program} AND NOT BUILD_SHARED_LIBS)
     add_executable(${program}_failing_gpu $<TARGET_OBJECTS:${program}> emulation/failing_gpu.cpp)
     fsmi_internal_target(${program}_failing_gpu)
-    target_link_libraries(${program}_failing_gpu PRIVATE fsmi $<$<STREQUAL:${program},fsmi_ros1_node>:PkgConfig::ROS1>)
+    target_link_libraries(${program}_failing_gpu PRIVATE $<TARGET_PROPERTY:${program},LINK_LIBRARIES>)
   endif()
 endforeach()
 

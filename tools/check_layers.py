@@ -23,7 +23,7 @@ MAY_INCLUDE: dict[str, set[str]] = {
     "host/picture": {"model", "map", "backend", "reach"},
     "host/io": {"model", "map"},
     "host/cli": set(),
-    "host/python": {"ros"},
+    "host/python": {"cli", "ros"},
     "host/ros": set(),
 }
 

@@ -14,6 +14,7 @@ void run_score(const Arguments& arguments);
 void run_path(const Arguments& arguments);
 void run_viewpoints(const Arguments& arguments);
 
+void run_sample(const Arguments& arguments);
 void run_info(const Arguments& arguments);
 void run_selftest(const Arguments& arguments);
 

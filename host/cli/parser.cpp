@@ -307,7 +307,7 @@ struct Subcommand {
 
 constexpr Subcommand kSubcommands[] = {
     {"goal", "Where a robot should go next, as CSV; only the header when it is done", describe_goal, run_goal,
-     "  fsmi goal map.yaml --from 2,1.5 --radius 0.2 -o goal.png -o route.csv\n"},
+     "  fsmi goal map.yaml --from 2,1 --radius 0.2 -o goal.png -o route.csv\n"},
     {"heatmap", "The information of a scan from every cell", describe_heatmap, run_heatmap,
      "  fsmi heatmap map.yaml -o mi.png -o mi.npy\n  fsmi heatmap map.bt --z 1.0 -o slice.png\n"},
     {"score", "The information of a scan from each pose, as CSV", describe_score, run_score,
@@ -321,6 +321,8 @@ constexpr Subcommand kSubcommands[] = {
      "  fsmi viewpoints map.yaml -k 3\n"},
     {"explain", "Each cell's share of one pose's score", describe_explain, run_explain,
      "  fsmi explain map.yaml --pose 4.5,7,0 -o why.png\n"},
+    {"sample", "Write a sample map to try, office.yaml and office.png, into this folder", nullptr, run_sample,
+     "  fsmi sample\n"},
     {"info", "The back ends and devices, and a map's size and cell counts", nullptr, run_info,
      "  fsmi info map.yaml\n"},
     {"selftest", "Check each back end against the reference, and time it", describe_selftest, run_selftest,
@@ -329,7 +331,7 @@ constexpr Subcommand kSubcommands[] = {
 
 }  // namespace
 
-Command parse(int argc, char** argv, Arguments& arguments) {
+Command parse(int argc, const char* const* argv, Arguments& arguments) {
   CLI::App app(
       "Tells an exploring robot where to look next: the mutual information (MI) of range scans, in nats.",
       "fsmi");
@@ -342,7 +344,7 @@ Command parse(int argc, char** argv, Arguments& arguments) {
     command.footer(std::string("Examples:\n") + subcommand.examples);
     examples += subcommand.examples;
     if (subcommand.describe != nullptr) subcommand.describe(command, arguments);
-    if (subcommand.run == run_selftest) continue;
+    if (subcommand.run == run_selftest || subcommand.run == run_sample) continue;
     add_map_options(command, arguments);
     if (subcommand.describe == nullptr) continue;
     command.get_option("MAP")->required()->group("Options");

@@ -1,4 +1,4 @@
-find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG QUIET)
@@ -6,15 +6,20 @@ if(NOT nanobind_FOUND)
   message(FATAL_ERROR "The Python package needs nanobind: ${Python_EXECUTABLE} -m pip install nanobind")
 endif()
 
+if(SKBUILD_SABI_COMPONENT)  # one wheel then serves all later Pythons
+  set(stable STABLE_ABI)
+endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${sources} ../ros/executive.cpp ../ros/markers.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${stable} ${sources} ../ros/executive.cpp ../ros/markers.cpp)
 target_include_directories(_core PRIVATE ..)
 fsmi_own_target(_core)
 fsmi_compile_by_folder(_core)
-target_link_libraries(_core PRIVATE fsmi::fsmi)
+target_link_libraries(_core PRIVATE fsmi_commands fsmi::fsmi)
 # Keeps our copy of the CUDA runtime apart from those of other modules, such as PyTorch's.
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+file(GLOB sample ${PROJECT_SOURCE_DIR}/examples/maps/office.*)
 if(SKBUILD)
+  install(FILES ${sample} DESTINATION fsmi)
   install(TARGETS _core LIBRARY DESTINATION fsmi)
 else()  # a package that can be imported from the build folder
   set(package ${PROJECT_BINARY_DIR}/python/fsmi)
@@ -23,4 +28,5 @@ else()  # a package that can be imported from the build folder
   foreach(name ${names})
     configure_file(fsmi/${name} ${package}/${name} COPYONLY)
   endforeach()
+  file(COPY ${sample} DESTINATION ${package})
 endif()

@@ -101,6 +101,13 @@ nb::tuple from_box(const Box& box);
 nb::object from_poses(const std::vector<Pose>& poses);
 
 nb::object defaults();
+/// What `draw` draws, as a PNG file's bytes.
+template <class Draw>
+nb::bytes png_of(const Draw& draw) {
+  const std::string png = without_gil([&] { return encode_png(draw()); });
+  return nb::bytes(png.data(), png.size());
+}
+
 void bind_maps(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_field(nb::module_& module);

@@ -48,6 +48,8 @@ void bind_results(nb::module_& module) {
              const std::optional<ScoredPose> best = best_reachable_pose(map, heatmap, reachable);
              return from_scored(best ? std::vector{*best} : std::vector<ScoredPose>());
            })
+      .def("png", [](const Heatmap& heatmap,
+                     const Map& map) { return png_of([&] { return draw_heatmap(map, heatmap); }); })
       .def("save", save_to, nb::arg(), nb::arg(), nb::arg().none());
 }
 

@@ -93,14 +93,25 @@ nb::list list_of(const Goals& goals) {
   return list;
 }
 
+Picture picture_of(const Goals& goals, const Map& map, const PoseArray& robot, const Sensor& sensor,
+                   const GoalOptions& options) {
+  Engine engine(map);
+  return draw_goals(engine, Reachable(map, to_poses(robot).at(0), options, sensor), goals, sensor, options);
+}
+
+nb::bytes goals_png(const Goals& goals, const Map& map, const PoseArray& robot, nb::handle sensor,
+                    nb::handle options) {
+  return png_of([&, beams = to_sensor(sensor), how = to_goal_options(options)] {
+    return picture_of(goals, map, robot, beams, how);
+  });
+}
+
 void save_goals(const Goals& goals, const Map& map, const PoseArray& robot, nb::handle sensor,
                 nb::handle options, const std::string& path) {
   without_gil([&, beams = to_sensor(sensor), how = to_goal_options(options)] {
     OutputFile file(path);
     if (file.extension() == ".png") {
-      Engine engine(map);
-      file.write(encode_png(
-          draw_goals(engine, Reachable(map, to_poses(robot).at(0), how, beams), goals, beams, how)));
+      file.write(encode_png(picture_of(goals, map, robot, beams, how)));
     } else if (file.extension() == ".csv") {
       file.write(routes_csv(goals, map.dimensions()));
     } else {
@@ -129,6 +140,7 @@ void bind_goals(nb::module_& module) {
       .def("list", list_of)
       .def("outcome", [](const Goals& goals) { return name(goals.outcome); })
       .def("reason", [](const Goals& goals) { return goals.reason; })
+      .def("png", goals_png)
       .def("save", save_goals);
   module.def("goals",
              [](SharedEngine& engine, const PoseArray& robot, nb::handle sensor, nb::handle options) {

@@ -130,6 +130,7 @@ void bind_maps(nb::module_& module) {
           },
           nb::rv_policy::reference_internal)
       .def("leaves", leaves_of)
+      .def("png", [](const Map& map) { return png_of([&] { return draw_map(map); }); })
       .def("to_array",
            [](const Map& map, const std::vector<int>& numbers) {
              const Box box = to_box(numbers);

@@ -1,4 +1,5 @@
 // fsmi._core: a plain layer over the public API. The package around it gives Python its names and checks.
+#include "cli/program.hpp"
 #include "convert.hpp"
 
 namespace fsmi::python {
@@ -138,6 +139,13 @@ void bind_beams(nb::module_& module) {
   });
 }
 
+int run_command(const std::vector<nb::bytes>& words) {
+  std::vector<const char*> arguments(words.size());
+  std::transform(words.begin(), words.end(), arguments.begin(),
+                 [](const nb::bytes& word) { return word.c_str(); });
+  return cli::run_program(int(arguments.size()), arguments.data());
+}
+
 nb::tuple describe_system() {
   const SystemInfo system = system_info();
   nb::list devices;
@@ -155,6 +163,7 @@ NB_MODULE(_core, module) {  // NOLINT: nanobind's macro
   module.attr("version") = fsmi::version();
   module.attr("free_below") = fsmi::kFreeBelow;
   module.def("system_info", describe_system);
+  module.def("run_command", run_command);
   module.def("defaults", defaults);
   bind_errors(module);
   bind_maps(module);

@@ -53,6 +53,7 @@ if(FSMI_ROS2 AND FSMI_INSTALL)
   file(RELATIVE_PATH to_library ${CMAKE_INSTALL_PREFIX}/${packages}/fsmi ${CMAKE_INSTALL_FULL_LIBDIR})
   set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
   install(TARGETS _core LIBRARY DESTINATION ${packages}/fsmi)
+  install(DIRECTORY ../../examples/maps/ DESTINATION ${packages}/fsmi)
   install(DIRECTORY ../python/fsmi DESTINATION ${packages} PATTERN __pycache__ EXCLUDE)
 
   file(RELATIVE_PATH to_packages /${programs} /${packages})

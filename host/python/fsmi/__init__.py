@@ -1,6 +1,6 @@
 """The Shannon mutual information (MI) of range scans on occupancy maps.
 
-    grid = fsmi.load_map("map.yaml")
+    grid = fsmi.load_map("map.yaml")  # or fsmi.sample_map()
     goals = fsmi.goals(grid, robot, radius=0.2)
     mi = fsmi.heatmap(grid, beams=360, range=10)
     scores = fsmi.score(grid, poses)
@@ -26,12 +26,17 @@ from ._explorer import Explorer
 from ._field import Field
 from ._files import PoseWarning, load_paths, load_poses
 from ._goals import Goal, Goals
-from ._maps import CellCounts, Grid, Map, MapWarning, Octree, changed_cells, load_map
+from ._maps import CellCounts, Grid, Map, MapWarning, Octree, changed_cells, load_map, sample_map
 from ._poses import from_quaternion, look_at
 from ._reachable import Reachable, blocked_at
 from ._results import Explanation, Headings, Heatmap, PathScores, ScoredPoses
 from ._settings import Box, GoalOptions, HeatmapOptions, Levels, Model, Options, Sensor, from_optical
 from ._system import Device, SystemInfo, system_info
+
+Error.__doc__ = "The base class of fsmi's errors."
+InvalidInput.__doc__ = "An argument or a file is wrong, and the message names the cause. It is also a ValueError."
+DeviceError.__doc__ = "A GPU that you asked for is missing, or has failed."
+Cancelled.__doc__ = "The `progress` callback returned False. The engine can still be used."
 
 __version__: str = _core.version
 
@@ -45,5 +50,5 @@ __all__ = [
     "Options", "PathScores", "PoseWarning", "Reachable", "ScoredPoses", "Sensor", "SystemInfo",
     "baseline_information", "baseline_score", "beam_information", "blocked_at", "cast_beams", "cell_information",
     "changed_cells", "from_optical", "from_quaternion", "goals", "heatmap", "load_map", "load_paths", "load_poses",
-    "look_at", "run_information", "sample_path", "score", "score_beams", "system_info",
+    "look_at", "run_information", "sample_map", "sample_path", "score", "score_beams", "system_info",
 ]  # fmt: skip

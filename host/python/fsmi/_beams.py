@@ -84,7 +84,7 @@ def baseline_information(
 def baseline_score(
     map: Map, poses: ArrayLike, method: Baseline, sensor: Sensor | None = None, step: float = 0.01, **settings: Any
 ) -> Doubles:
-    """The same, summed over a scan at each pose. Keywords are also those of Sensor."""
+    """baseline_information, summed over a scan at each pose. Keywords are also those of Sensor."""
     model = take(Model, settings.pop("model", None), settings)
     core, beams = unwrap(map), take_all(Sensor, sensor, settings)
     return _core.baseline_score(core, full_poses(poses, map.dimensions), beams, method, model, step)

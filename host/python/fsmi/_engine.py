@@ -46,7 +46,7 @@ class Engine:
 
     @property
     def backend(self) -> str:
-        """'cuda', 'cpu' or 'reference'; under 'auto', the one that did most of the last call."""
+        """The back end: 'cuda', 'cpu' or 'reference'. Under 'auto', the one that did most of the last call."""
         return self._engine.backend()
 
     @property
@@ -67,7 +67,7 @@ class Engine:
         return self._engine.start_gpu()
 
     def set_weights(self, weights: ArrayLike | None) -> None:
-        """What each cell is worth seeing, in all later calls: an array of the map's shape, from 0 to a million.
+        """Sets what each cell is worth seeing, in all later calls: an array of the map's shape, from 0 to a million.
 
         A cell's share of a scan is multiplied by its weight, which is 0 beyond the map. None clears them. They keep
         their place in the world when the map grows or moves.
@@ -78,7 +78,7 @@ class Engine:
         self._engine.set_weights(array.ravel())
 
     def set_region(self, corners: ArrayLike | None) -> None:
-        """Likewise, only cells with their centres in a polygon count, or in the box between two corners."""
+        """Makes all later calls count only the cells in a polygon, or in the box between two corners. None clears it."""
         self._engine.set_region(_arrays.corners(() if corners is None else corners, self._dimensions, "region"))
 
     def score(self, poses: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Any:
@@ -98,7 +98,7 @@ class Engine:
         return _arrays.for_each_pose(poses, self._dimensions, compute)
 
     def field(self, sensor: Sensor | None = None, window: Sequence[int] | None = None, **beams: Any) -> Field:
-        """For a controller's roll-outs on a grid: an object that looks `score` up, hundreds of times faster."""
+        """Builds a Field, which looks this sensor's scores up on a grid. It is for a controller's roll-outs."""
         used = take_all(Sensor, sensor, beams)
         return Field(_core.Field(self._engine, used, window), used)
 
@@ -114,7 +114,7 @@ class Engine:
         return self.live_heatmap(sensor, **settings).values
 
     def live_heatmap(self, sensor: Sensor | None = None, **settings: Any) -> Heatmap:
-        """The same, as an object that can be refreshed and saved."""
+        """A heat map as an object, which can be refreshed, saved, and displayed in a notebook."""
         options = take(HeatmapOptions, None, settings)
         core = self._engine.heatmap(take_all(Sensor, sensor, settings), options)
         return Heatmap(core, self._engine, flat=self._dimensions == 2 or options.z is not None)
@@ -204,7 +204,7 @@ class Engine:
         return Goals(_core.goals(self._engine, pose, beams, options), map, pose, beams, options)
 
     def goal_heatmap(self, sensor: Sensor | None = None, z: float | None = None, **settings: Any) -> Floats:
-        """What a look all round, of this sensor's range, is worth to `goals` at each cell, or those at height z."""
+        """The values by which `goals` chooses: a full-circle scan of this sensor's range, from each cell or those at z."""
         beams, options = take_goal_settings(sensor, settings, self._dimensions)
         check_mask(options, self._engine.map())
         values: Floats = _core.goal_heatmap(self._engine, beams, options, z).values()
@@ -220,7 +220,7 @@ class Engine:
         )
 
     def update(self, cells: ArrayLike, x: int = 0, y: int = 0, z: int = 0) -> Box:
-        """Writes an array, read as by Grid or Octree.from_array, from this cell on. Returns the box for `refresh`."""
+        """Writes an array of cells into the map, with its lowest corner at this cell. Returns the box for `refresh`."""
         array, axes = _arrays.numbers(cells, "a map's cells"), self._dimensions
         block = (None,) * (3 - axes)
         if array.dtype.kind == "f":

@@ -83,12 +83,12 @@ class Explorer:
             self._has_new_options = True
 
     def reached(self) -> None:
-        """The navigator has reached the current goal. Without such reports, the explorer goes by the pose."""
+        """Reports that the navigator has reached the goal. Without such reports, the explorer goes by the pose."""
         with self._lock:
             self._explorer.reached()
 
     def failed(self) -> None:
-        """The navigator has given the current goal up."""
+        """Reports that the navigator has given the goal up."""
         with self._lock:
             self._explorer.failed()
 
@@ -100,7 +100,7 @@ class Explorer:
 
     @property
     def goals(self) -> Goals:
-        """As of the last step."""
+        """The goals as of the last step."""
         if self._goals is None:
             raise _core.InvalidInput("there are no goals before the first step")
         return self._goals

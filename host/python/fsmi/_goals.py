@@ -17,7 +17,7 @@ class Goal:
     """A pose to go to: x, y and yaw on a grid, and x, y, z, roll, pitch and yaw in an octree.
 
     `mi` is a scan's information there, with no noise and with beams that go some metres into the unknown. `worth` is
-    what a look all round gives, as a fraction of one in wholly unknown space. `route` is such poses, from the robot to
+    what a full-circle scan gives there, as a fraction of one in wholly unknown space. `route` is such poses, from the robot to
     this one in steps of at most a cell, and `distance` is its length.
     """
 
@@ -53,6 +53,9 @@ class Goals(Sequence[Goal]):
     def __repr__(self) -> str:
         return f"<fsmi.Goals: {self.reason or [goal.pose.round(2).tolist() for goal in self]}>"
 
+    def _repr_png_(self) -> bytes:
+        return self._core.png(*self._question)
+
     @property
     def done(self) -> bool:
         """Whether no reachable pose is worth going to."""
@@ -69,5 +72,5 @@ class Goals(Sequence[Goal]):
         return self._core.reason()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """By extension: a .png picture, or a .csv path file of the routes."""
+        """Writes a .png picture, or the routes as a .csv path file."""
         self._core.save(*self._question, os.fspath(path))

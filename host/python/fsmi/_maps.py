@@ -46,7 +46,7 @@ class Map:
 
     @property
     def dimensions(self) -> int:
-        """2 or 3."""
+        """2 for a grid, and 3 for an octree."""
         return self._map.dimensions()
 
     @property
@@ -56,7 +56,7 @@ class Map:
 
     @property
     def bounds(self) -> Box:
-        """The map's cells."""
+        """The Box of cells that the map covers."""
         return Box(*self._map.bounds())
 
     @property
@@ -107,6 +107,9 @@ class Map:
         _, _, width, height, _, depth = self.bounds
         size = " x ".join(map(str, (width, height, depth)[: self.dimensions]))
         return f"<fsmi.{type(self).__name__} of {size} cells at {self.resolution:g} m>"
+
+    def _repr_png_(self) -> bytes:
+        return self._map.png()
 
 
 class Grid(Map):
@@ -250,6 +253,13 @@ def load_map(
     for note in notes:
         warnings.warn(f"{os.fspath(path)}: {note}", MapWarning, stacklevel=2)
     return wrap(core)
+
+
+def sample_map() -> Grid:
+    """A partly explored office of 24 m x 11 m to try things on. A robot can stand at (2, 1)."""
+    grid = load_map(os.path.join(os.path.dirname(__file__), "office.yaml"))
+    assert isinstance(grid, Grid)
+    return grid
 
 
 def changed_cells(before: Map, after: Map) -> Box:

@@ -47,7 +47,7 @@ class Reachable:
 
     @property
     def start(self) -> Doubles | None:
-        """As given, or where it moved to."""
+        """The start as it was given, or the cell that it was moved to."""
         return next(iter(_arrays.own_poses(self._reachable.start(), self._dimensions)), None)
 
     @property
@@ -63,7 +63,7 @@ class Reachable:
         )
 
     def filter(self, poses: ArrayLike) -> NDArray[Any]:
-        """Those of the poses that are reached. By the stricter rules the body has to fit too, if it does at any."""
+        """The poses that are reached. With `goal_options`, those where the whole body fits, if there are any."""
         array = _arrays.numbers(poses, "poses")
         rows = _arrays.pose_rows(array)
         reached = self._reachable.filter(_arrays.full_poses(_arrays.listed(rows), self._dimensions))
@@ -74,7 +74,7 @@ class Reachable:
         return _arrays.for_each_pose(poses, self._dimensions, self._reachable.distance_to)
 
     def route_to(self, pose: ArrayLike) -> Doubles:
-        """That way with its needless bends cut, in steps of at most a cell; empty where the robot cannot go."""
+        """The poses of a route from the start, in steps of at most a cell. It is empty where the robot cannot go."""
         return _arrays.own_poses(self._reachable.route_to(_arrays.one_pose(pose, self._dimensions)), self._dimensions)
 
 

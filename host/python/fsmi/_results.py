@@ -69,6 +69,12 @@ class Heatmap:
         self._engine = engine
         self._flat = flat
 
+    def __repr__(self) -> str:
+        return f"<fsmi.Heatmap of {' x '.join(map(str, self.values.shape[::-1]))} values>"
+
+    def _repr_png_(self) -> bytes:
+        return self._heatmap.png(self._engine.map())
+
     @property
     def values(self) -> Floats:
         """(height, width), or (depth, height, width) for a volume; bottom row first. Refreshing changes it."""
@@ -91,16 +97,16 @@ class Heatmap:
         return self._heatmap.max_beams()
 
     def best_free_pose(self) -> ScoredPoses:
-        """The best of the free cells, which may be a stray one that no robot can get to: one pose, or none."""
+        """The free cell with the highest value, as one pose or none. It may be a stray cell that no robot reaches."""
         map = self._engine.map()
         return scored(self._heatmap.best(map), map.dimensions())
 
     def best_reachable_pose(self, reachable: Reachable | None = None) -> ScoredPoses:
-        """The best of the cells that are reached, by default the largest region's where the robot fits; or none."""
+        """The best cell that a robot reaches, as one pose or none. By default the robot is in the largest region."""
         map = self._engine.map()
         reached = (reachable or Reachable(wrap(map), goal_options=GoalOptions()))._reachable
         return scored(self._heatmap.best_reachable(map, reached), map.dimensions())
 
     def save(self, path: str | os.PathLike[str], reachable: Reachable | None = None) -> None:
-        """By extension: a .png picture, which marks that pose, a .npy array, a .csv table or a .ply cloud."""
+        """Writes a .png picture with the best reachable pose, a .npy array, a .csv table or a .ply cloud."""
         self._heatmap.save(self._engine.map(), os.fspath(path), reachable._reachable if reachable else None)
