@@ -207,7 +207,7 @@ Box fullest_slice(const Map& map) {
   Box known;
   for (const Leaf& leaf : leaves)
     known = detail::hull(known, detail::intersection(layer, detail::cube_at(leaf.corner, leaf.level)));
-  return known.empty() ? layer : known;
+  return known.empty() ? layer : detail::grown_in(2, known, std::max(known.width, known.height) / 40 + 1);
 }
 
 }  // namespace
