@@ -78,7 +78,7 @@ class Engine:
         self._engine.set_weights(array.ravel())
 
     def set_region(self, corners: ArrayLike | None) -> None:
-        """Makes all later calls count only the cells in a polygon, or in the box between two corners. None clears it."""
+        """Makes later calls count only the cells in a polygon, or in the box between two corners. None clears it."""
         self._engine.set_region(_arrays.corners(() if corners is None else corners, self._dimensions, "region"))
 
     def score(self, poses: ArrayLike, sensor: Sensor | None = None, overlap: Overlap = "sum", **beams: Any) -> Any:
@@ -204,7 +204,7 @@ class Engine:
         return Goals(_core.goals(self._engine, pose, beams, options), map, pose, beams, options)
 
     def goal_heatmap(self, sensor: Sensor | None = None, z: float | None = None, **settings: Any) -> Floats:
-        """The values by which `goals` chooses: a full-circle scan of this sensor's range, from each cell or those at z."""
+        """The values by which `goals` chooses: a full-circle scan of this range from each cell, or those at z."""
         beams, options = take_goal_settings(sensor, settings, self._dimensions)
         check_mask(options, self._engine.map())
         values: Floats = _core.goal_heatmap(self._engine, beams, options, z).values()

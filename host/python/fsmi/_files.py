@@ -47,7 +47,7 @@ def load_poses(
 def load_paths(
     path: str | os.PathLike[str], columns: str | Sequence[str] | None = None, dimensions: int = 2
 ) -> dict[str, Doubles]:
-    """Reads a table as load_poses does, and gives a path for each id in the column `path`. A file without one is the path "1"."""
+    """As load_poses, but gives a path for each id in the column `path`. A file without one is the path "1"."""
     paths, has_heading, notes = _core.load_paths(os.fspath(path), _names(columns))
     _warn(os.fspath(path), notes)
     return {name.decode(errors="replace"): _shaped(poses, has_heading, dimensions) for name, poses in paths}

@@ -17,8 +17,8 @@ class Goal:
     """A pose to go to: x, y and yaw on a grid, and x, y, z, roll, pitch and yaw in an octree.
 
     `mi` is a scan's information there, with no noise and with beams that go some metres into the unknown. `worth` is
-    what a full-circle scan gives there, as a fraction of one in wholly unknown space. `route` is such poses, from the robot to
-    this one in steps of at most a cell, and `distance` is its length.
+    what a full-circle scan gives there, as a fraction of one in wholly unknown space. `route` lists poses from
+    the robot to this one, in steps of at most a cell, and `distance` is its length.
     """
 
     pose: Doubles
