@@ -14,17 +14,17 @@ import pytest
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
+import python_reference
 from helpers import BUILD, OFFICE, ROOT, code_blocks, run, write_octomap
 
-PAGES = ["README.md", *sorted(str(page.relative_to(ROOT)) for page in ROOT.glob("docs/*.md"))]
+PAGES = ["README.md", "CONTRIBUTING.md", *sorted(str(page.relative_to(ROOT)) for page in ROOT.glob("docs/*.md"))]
 
 
 @pytest.fixture(autouse=True)
 def files_that_the_docs_name(in_scratch_folder):
     shutil.copy(OFFICE, "map.yaml")
     shutil.copy(OFFICE, "new.yaml")
-    shutil.copy(OFFICE.with_suffix(".png"), ".")
-    Path("examples").symlink_to(ROOT / "examples")
+    shutil.copytree(OFFICE.parent, ".", dirs_exist_ok=True)
     write_octomap()
     write_bag("run.bag")
     Path("poses.csv").write_text("x,y,z\n1.1,1.2,0.3\n")
@@ -105,6 +105,18 @@ def test_cpp():
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_links(page):
-    for target in re.findall(r"\w\]\((?!https?:)([^)#]+)", (ROOT / page).read_text()):
-        assert ((ROOT / page).parent / target).exists(), target
+def test_links_and_pictures(page):
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', prose_of(ROOT / page)):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose_of(path), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def prose_of(path):
+    return re.sub(r"^```.*?^```", "", path.read_text(), flags=re.MULTILINE | re.DOTALL)
+
+
+def test_the_python_reference_is_current():
+    assert python_reference.PAGE.read_text() == python_reference.page(), "run ./run docs"

@@ -37,7 +37,7 @@ FIND_PACKAGE, FETCH_CONTENT = code_blocks("docs/install.md", "cmake")
 def repository(tmp_path_factory):
     """The working tree as a git repository of its own."""
     folder = tmp_path_factory.mktemp("source") / "fsmi"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", ".git", ".*_cache", "__pycache__"))
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build", "dist", ".git", ".*_cache", "__pycache__"))
     identity = ["-c", "user.name=fsmi", "-c", "user.email=tests@fsmi.example"]
     for command in ["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "Snapshot"]:
         run("git", *command, cwd=folder)
@@ -51,7 +51,7 @@ def consume(cmake_lists, *options):
     Path("app/main.cpp").write_text(code_blocks("README.md", "cpp")[0])
     run("cmake", "-S", "app", "-B", "app/build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *options, env=ENVIRONMENT)
     run("cmake", "--build", "app/build", env=ENVIRONMENT)
-    shutil.copytree(ROOT / "examples/maps", "examples/maps", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "examples/maps", ".", dirs_exist_ok=True)
     assert "nats" in run("app/build/planner").stdout
     commands = json.loads(Path("app/build/compile_commands.json").read_text())
     (own,) = (each["command"] for each in commands if each["file"].endswith("app/main.cpp"))
@@ -83,7 +83,7 @@ def assert_roslaunch_starts_the_node(prefix):
 
 def consume_prefix(prefix):
     consume(FIND_PACKAGE, f"-DCMAKE_PREFIX_PATH={Path(prefix).resolve()}")
-    assert "best free pose" in run(f"{prefix}/bin/fsmi", "heatmap", "examples/maps/office.yaml", "-o", "mi.png").stderr
+    assert "best free pose" in run(f"{prefix}/bin/fsmi", "heatmap", "office.yaml", "-o", "mi.png").stderr
 
 
 def test_a_static_prefix_that_was_moved():
@@ -99,7 +99,7 @@ def test_a_shared_prefix_from_colcon_that_was_moved(repository):
     nodes = ["-DFSMI_ROS2=ON", f"-DPython_EXECUTABLE={sys.executable}", f"-DFSMI_ROS1={HAS_ROS1}"]
     run(colcon, "build", *folders, "--cmake-args", "-DBUILD_SHARED_LIBS=ON", *nodes, *SETTINGS, env=ENVIRONMENT)
     shutil.rmtree(repository / "build")
-    in_workspace = '. first/setup.sh && echo "$AMENT_PREFIX_PATH" && "$0" -c "import fsmi._core"'
+    in_workspace = '. first/setup.sh && echo "$AMENT_PREFIX_PATH" && "$0" -c "import fsmi; fsmi.sample_map()"'
     assert str(Path("first/fsmi").resolve()) in run("bash", "-c", in_workspace, sys.executable, env=ENVIRONMENT).stdout
     assert Path("first/fsmi/share/ament_index/resource_index/packages/fsmi").exists()
     consume_prefix(shutil.move("first/fsmi", "moved"))
@@ -141,14 +141,16 @@ def pip_install(*what):
         *what,
         env=ENVIRONMENT,
     )
-    shutil.copytree(ROOT / "examples/maps", "examples/maps")
+    installed = ENVIRONMENT | {"PYTHONPATH": "site"}
+    run("site/bin/fsmi", "sample", env=installed)
+    assert "0.05" in run(sys.executable, "-m", "fsmi", "info", "office.yaml", env=installed).stdout
     program = code_blocks("README.md", "python")[-1] + "print(fsmi.__file__, fsmi.system_info().cuda_problem)"
-    output = run(sys.executable, "-c", program, env=ENVIRONMENT | {"PYTHONPATH": "site"}).stdout
+    output = run(sys.executable, "-c", program + "; fsmi.sample_map()", env=installed).stdout
     assert "site/fsmi/__init__.py" in output
     assert ("has no CUDA back end" in output) == ("has no CUDA back end" in run(BUILD / "bin/fsmi", "info").stdout)
     assert Path("site/fsmi/py.typed").exists()
     assert Path("site/fsmi/_core.pyi").exists()
-    assert_the_ros2_node_starts("site/bin/fsmi_ros2_node", ENVIRONMENT | {"PYTHONPATH": "site"})
+    assert_the_ros2_node_starts("site/bin/fsmi_ros2_node", installed)
 
 
 def test_pip_from_a_wheel(repository):
