@@ -1,7 +1,7 @@
 <!-- Explores with a robot whose mapper and navigator are started elsewhere, before or after this. -->
 <launch>
   <arg name="namespace" default="" doc="The robot's namespace"/>
-  <arg name="params_file" default="$(find fsmi)/config/explore_ros1.yaml" doc="Its settings go before those given here"/>
+  <arg name="params_file" default="$(find fsmi)/config/explore_ros1.yaml" doc="Its settings override those given here"/>
   <arg name="map_topic" default="map" doc="The mapper's grid; /map for one that several robots share"/>
   <arg name="base_frame" default="base_link" doc="The robot's frame"/>
   <arg name="paused" default="false" doc="Wait for false on the topic pause"/>

@@ -13,7 +13,7 @@ def generate_launch_description() -> LaunchDescription:
     config = PathJoinSubstitution([FindPackageShare("fsmi"), "config"])
     arguments = [
         ("namespace", "", "The robot's namespace, which also holds its tf topics, as in nav2"),
-        ("params_file", PathJoinSubstitution([config, "explore.yaml"]), "Its settings go before those given here"),
+        ("params_file", PathJoinSubstitution([config, "explore.yaml"]), "Its settings override those given here"),
         ("map_topic", "map", "The mapper's grid; /map for one that several robots share"),
         ("base_frame", "base_link", "The robot's frame"),
         ("use_sim_time", "false", "Use a simulator's clock"),
