@@ -63,7 +63,7 @@ TEST(Picture, AVolumeShowsTheSliceOfItsBestPoseAndAnOctreeItsFullest) {
   const Picture picture = draw_heatmap(octree, heatmap);
   EXPECT_NEAR(where(picture, heat_colour(1)).z, 500 * 500 - 500 * 3, 3000);
   EXPECT_EQ(where(picture, heat_colour(0.5)).z, 0);
-  EXPECT_GT(where(draw_map(octree), {252, 252, 255}).z, 400'000);
+  EXPECT_GT(where(draw_map(octree), {252, 252, 255}).z, 1.5 * 250 * 250);  // two cells, and not one
 }
 
 TEST(Picture, ArrowsAreDarkOnBrightCellsAndLightOnDarkOnes) {
