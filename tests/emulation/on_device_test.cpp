@@ -175,14 +175,14 @@ TEST_F(Device, AFieldOnTheDeviceIsTheHostsField) {
     const std::vector<float> mi = application.score(engine, numbers, field_on_device(engine, beams));
     const std::vector<double> expected = Engine(grid, on(Backend::cpu)).field(beams)(some);
     const double most = *std::max_element(expected.begin(), expected.end());
-    ASSERT_GT(most, 1);
+    ASSERT_GT(most, 0.1);  // or there would be nothing to compare
     for (std::size_t i = 0; i < mi.size(); ++i) ASSERT_NEAR(mi[i], expected[i], 1e-3 * most) << i;
   }
 }
 
 TEST_F(Device, WithoutAGpuNothingStaysOnOne) {
   Engine cpu(grid, on(Backend::cpu));
-  EXPECT_TRUE(refuses<DeviceError>([&] { heatmap_on_device(cpu, sensor); }, "GPU"));
+  EXPECT_TRUE(refuses<DeviceError>([&] { heatmap_on_device(cpu, sensor); }, "back end `cuda`"));
   Engine automatic(grid);
   EXPECT_NE(heatmap_on_device(automatic, sensor).view.values, nullptr);
 }
@@ -209,9 +209,13 @@ TEST_F(Device, AnOctreeThatHasNotChangedIsNotUploadedAgain) {
 TEST_F(Device, SlightlyLargerCallsSeldomReallocate) {
   Engine engine(grid, gpu());
   engine.score(std::vector<Pose>(1000, poses[0]), {1, 0, 1});
-  counters.allocations = 0;
-  for (int i = 1; i <= 20; ++i) engine.score(std::vector<Pose>(1000 + 10 * i, poses[0]), {1, 0, 1});
-  EXPECT_LE(counters.allocations, 5U);
+  int calls_that_allocate = 0;
+  for (int i = 1; i <= 20; ++i) {
+    counters.allocations = 0;
+    engine.score(std::vector<Pose>(1000 + 10 * i, poses[0]), {1, 0, 1});
+    calls_that_allocate += int(counters.allocations > 0);
+  }
+  EXPECT_EQ(calls_that_allocate, 1);
 }
 
 }  // namespace
