@@ -13,12 +13,15 @@ using size_t = unsigned long;
 using ptrdiff_t = long;
 using int8_t = signed char;
 using uint8_t = unsigned char;
+using uint16_t = unsigned short;
 using uint32_t = unsigned;
 using int64_t = long;
 using uint64_t = unsigned long;
+using uintptr_t = unsigned long;
 using ::abs;
 using ::asin;
 using ::atan2;
+using ::hypot;
 
 template <class A, class B>
 struct is_same {
