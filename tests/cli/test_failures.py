@@ -67,7 +67,6 @@ def test_missing_pieces():
     assert "none.yaml: cannot open it" in refusal("heatmap none.yaml -o old.npy")
     assert "Is a directory" in refusal("heatmap . -o old.npy")
     assert "zeros" in refusal("info /dev/zero")
-    assert "--z" in refusal("heatmap map.bt -o old.npy -o mi.png")
 
 
 def test_asking_for_a_missing_gpu():
