@@ -29,8 +29,7 @@ class Agreement : public testing::TestWithParam<Variant> {
 
   /// Calls check(random, model) for each algorithm, `cases` times a round.
   static void for_models(int cases, const std::function<void(Random&, const Model&)>& check) {
-    const char* asked = std::getenv("FSMI_TEST_ROUNDS");  // fewer under slow tools, or more for a long search
-    const int rounds = asked != nullptr ? std::max(1, std::atoi(asked)) : GetParam().rounds;
+    const int rounds = test_rounds(GetParam().rounds);
     for (int seed = 0; seed < 3 * cases * rounds && !HasFailure(); ++seed) {
       SCOPED_TRACE("seed " + std::to_string(seed));
       Random random(seed);

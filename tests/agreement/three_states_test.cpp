@@ -97,6 +97,7 @@ TEST_P(Agreement, SweepOfARoomWithThickWalls) {
 
 TEST_P(Agreement, ARefreshLeavesOutOnlyWhatCannotSeeTheChange) {
   if (GetParam().options.backend != Backend::cpu) GTEST_SKIP() << "the host chooses the cells";
+  if (GetParam().name == "SCALAR" && test_rounds(2) == 1) GTEST_SKIP() << "too slow under a slow tool";
   for_models(3, [](Random& random, const Model& model) {
     const Grid grid = three_state_grid(random, 60, 50);
     const bool is_flat = random.integer(0, 3) > 0;

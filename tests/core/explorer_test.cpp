@@ -400,8 +400,9 @@ TEST(Explorer, TakesAMapOfAnotherResolution) {
 }
 
 TEST(Explorer, HasAGoalJustAsLongAsItIsNotDoneWhateverHappens) {
+  const int seeds = 3 * test_rounds(4);
   int steps = 0;
-  for (unsigned seed = 0; seed < 12; ++seed) {
+  for (int seed = 0; seed < seeds; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
     const auto any_map = [&]() -> Map {
@@ -448,7 +449,7 @@ TEST(Explorer, HasAGoalJustAsLongAsItIsNotDoneWhateverHappens) {
         robot = goals.goals[0].route[goals.goals[0].route.size() * (event - 5) / 5];
     }
   }
-  EXPECT_GT(steps, 200);
+  EXPECT_GT(steps, 17 * seeds);
 }
 
 TEST(Explorer, BadOptionsAreRefused) {

@@ -1,8 +1,14 @@
 #include "support/random_input.hpp"
 
 #include <cmath>
+#include <cstdlib>
 
 namespace fsmi::test {
+
+int test_rounds(int usual) {
+  const char* asked = std::getenv("FSMI_TEST_ROUNDS");
+  return asked != nullptr ? std::max(1, std::atoi(asked)) : usual;
+}
 
 float Random::occupancy() {
   return one_of({0.0F, 0.0F, 1.0F, 0.5F, 0.5F, 1e-6F, 1e-9F, 0.999999F, float(real(0, 1)),

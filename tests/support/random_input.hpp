@@ -40,6 +40,10 @@ class Random {
   std::mt19937 engine_;
 };
 
+/// How many rounds of random cases to run. FSMI_TEST_ROUNDS asks for fewer under slow tools, or more for a
+/// long search.
+int test_rounds(int usual);
+
 constexpr Algorithm kAlgorithms[] = {Algorithm::approx, Algorithm::uniform, Algorithm::exact};
 
 /// Two rooms at 0.1 m, joined by a door, with unknown space behind an opening in each.
