@@ -73,11 +73,10 @@ Options to_options(nb::handle options) {
 }
 
 HeatmapOptions to_heatmap_options(nb::handle options) {
-  const auto window = field<std::optional<std::vector<int>>>(options, "window");
   return {to_enum<Method>(field<std::string>(options, "method"), "method", kMethods),
           field<double>(options, "yaw"),
           to_overlap(field<std::string>(options, "overlap")),
-          window ? std::optional(to_box(*window)) : std::nullopt,
+          to_window(field<std::optional<std::vector<int>>>(options, "window")),
           field<int>(options, "stride"),
           field<std::optional<double>>(options, "z"),
           field<bool>(options, "free_only"),
@@ -89,6 +88,10 @@ Box to_box(const std::vector<int>& numbers) {
   if (numbers.size() != 6)
     throw InvalidInput("a box must be (x, y, width, height), and then perhaps z and depth");
   return {numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5]};
+}
+
+std::optional<Box> to_window(const std::optional<std::vector<int>>& numbers) {
+  return numbers ? std::optional(to_box(*numbers)) : std::nullopt;
 }
 
 std::vector<Pose> to_poses(const PoseArray& poses) {

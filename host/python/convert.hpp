@@ -91,6 +91,7 @@ Options to_options(nb::handle options);
 HeatmapOptions to_heatmap_options(nb::handle options);
 GoalOptions to_goal_options(nb::handle options);
 Box to_box(const std::vector<int>& numbers);
+std::optional<Box> to_window(const std::optional<std::vector<int>>& numbers);
 std::vector<Pose> to_poses(const PoseArray& poses);
 std::vector<Vector3> to_corners(const PoseArray& array);
 std::vector<Leaf> to_leaves(const Input<int, -1, 3>& corners, const Input<int, -1>& levels,

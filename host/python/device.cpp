@@ -74,7 +74,7 @@ void bind_device(nb::module_& module) {
           [](OnDevice<FieldView>* self, SharedEngine& owner, nb::handle sensor,
              const std::optional<std::vector<int>>& window) {
             new (self) OnDevice<FieldView>(owner.use([&, beams = to_sensor(sensor)](Engine& engine) {
-              return field_on_device(engine, beams, window ? std::optional(to_box(*window)) : std::nullopt);
+              return field_on_device(engine, beams, to_window(window));
             }));
           },
           nb::arg(), nb::arg(), nb::arg().none());

@@ -32,7 +32,7 @@ void bind_field(nb::module_& module) {
           [](SharedField* self, SharedEngine& owner, nb::handle sensor,
              const std::optional<std::vector<int>>& window) {
             new (self) SharedField(owner.use([&, beams = to_sensor(sensor)](Engine& engine) {
-              return engine.field(beams, window ? std::optional(to_box(*window)) : std::nullopt);
+              return engine.field(beams, to_window(window));
             }));
           },
           nb::arg(), nb::arg(), nb::arg().none())
