@@ -103,11 +103,12 @@ std::vector<float> Octree::to_array(const Box& voxels) const {
   const Box inside = detail::intersection(voxels, bounds());
   std::vector<float> occupancy(voxels.size(), NAN);
   if (inside.empty()) return occupancy;
+  const detail::PreparedMap prepared(map);
   std::vector<CellState> states(inside.width);
   detail::for_each_row(inside, [&](const CellIndex& first) {
     detail::check_cancelled();
     float* row = &occupancy[detail::offset_in(voxels, first)];
-    detail::PreparedMap(map).read_row(first, inside.width, row);
+    prepared.read_row(first, inside.width, row);
     detail::read_states(map, first, 1, inside.width, states.data());
     for (int x = 0; x < inside.width; ++x) row[x] = states[x] == CellState::unknown ? NAN : row[x];
   });

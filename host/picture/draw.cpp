@@ -33,7 +33,7 @@ void check_shape(const Heatmap& heatmap) {
 /// cell.
 Box explored_part(const Map& map, Box window, int step) {
   window.depth = 1;
-  const int width = (window.width + step - 1) / step;
+  const int width = detail::divide_up(window.width, step);
   std::vector<CellState> states(width);
   Box known;
   for (int y = window.y; y < window.y + window.height; y += step) {
@@ -178,9 +178,10 @@ Picture draw(const Map& map, const Heatmap& heatmap, const Reachable& reachable,
   figure.mark(goals.goals.empty() || goals.goals[0].route.empty() ? *robot : goals.goals[0].route.front(),
               "robot");
   // A sensor that looks all round has no heading worth showing.
-  for (const Goal& goal : is_full_circle(sensor) ? std::vector<Goal>() : goals.goals) {
-    figure.field_of_view(planar_pose(goal.pose.x, goal.pose.y, goal.pose.yaw + sensor.mount.yaw),
-                         std::clamp(sensor.fov, radians(15), radians(300)));
+  if (!is_full_circle(sensor)) {
+    for (const Goal& goal : goals.goals)
+      figure.field_of_view(planar_pose(goal.pose.x, goal.pose.y, goal.pose.yaw + sensor.mount.yaw),
+                           std::clamp(sensor.fov, radians(15), radians(300)));
   }
   figure.subtitle(goals.outcome != Outcome::exploring || goals.goals.empty()
                       ? goals.reason

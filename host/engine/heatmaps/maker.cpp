@@ -56,7 +56,7 @@ States HeatmapMaker::states_for(const HeatmapJob& job) const {
   // Plain float sums drift over a long beam, unless its uncertain cells soon stop it.
   const auto is_thin = [](double level) { return level > 0 && level < 0.02; };
   const bool drifts = job.scan.longest_beam > kLongestPlainBeam &&
-                      (is_thin(map_.levels().unknown) || is_thin(PreparedMap(map_).outside()));
+                      (is_thin(map_.levels().unknown) || is_thin(dispatch_.map().outside()));
   if (job.method == Method::cast || dispatch_.map().weights().are_set() || noise > kWidestThreeStateNoise ||
       job.scan.shortest_beam < 2 * kWidestThreeStateNoise ||
       job.scan.longest_beam >= kLongestThreeStateBeam || drifts)
